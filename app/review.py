@@ -1,0 +1,29 @@
+"""A judged measurement, with all that is needed to draw and describe it."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from limits.basis import Basis
+from limits.lines import LimitLine
+from limits.result import Result
+from limits.trace import CorrectedTrace, Trace
+from storage.project.records import Marker, RunDetails
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    details: RunDetails
+    # As measured or imported.
+    raw: tuple[Trace, ...]
+    # In the limit's unit, with segments joined: scans, final readings and ambient, overloaded ones too.
+    traces: tuple[CorrectedTrace, ...]
+    basis: Basis
+    result: Result
+    markers: tuple[Marker, ...] = ()
+    judged_at: datetime = field(default_factory=datetime.now)
+    # None while it is in no project.
+    run_id: int | None = None
+
+    @property
+    def required_lines(self) -> list[LimitLine]:
+        return self.basis.criteria.required_lines(self.basis.limit)

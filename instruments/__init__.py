@@ -1,0 +1,1 @@
+"""Instrument links, drivers and the simulated bench."""

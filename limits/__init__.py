@@ -1,0 +1,1 @@
+"""Units, traces, corrections, limit lines and verdicts, in pure numpy."""

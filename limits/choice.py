@@ -1,0 +1,15 @@
+"""What the engineer picks to get a limit."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class LimitChoice:
+    # A built-in id such as "cispr25-2008/voltage/class5", or the path of a limit file.
+    id: str
+    # Bands whose class differs from that of `id`, such as {"LW": 3}.
+    band_classes: dict[str, int] = field(default_factory=dict)
+    # Ids of relaxations that the standard allows, such as "short-duration".
+    relaxations: tuple[str, ...] = ()
+    # The stripline's impedance, where it is not the one that the table was made for.
+    impedance_ohm: float | None = None

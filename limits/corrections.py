@@ -1,0 +1,165 @@
+"""Corrections: what lies between the quantity that the limit names and the instrument's input."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from enum import StrEnum
+from itertools import combinations, pairwise
+from math import inf, isfinite
+
+import numpy as np
+
+from limits.errors import MissingInformation, Question, UserError
+from limits.frequency import format_range
+from limits.trace import CorrectedTrace, Trace
+from limits.units import DBM_TO_DBUV, Floats, Unit, format_db
+
+
+class Kind(StrEnum):
+    ANTENNA = "antenna"  # antenna factor, dB(1/m): added
+    LOOP = "loop"  # magnetic antenna factor, dB(S/m): added
+    PROBE = "probe"  # transfer impedance, dB(ohm): subtracted
+    LOSS = "loss"  # cable, attenuator, limiter: added
+    GAIN = "gain"  # amplifier: subtracted
+    NETWORK = "network"  # voltage division factor of an artificial network: added
+
+    @property
+    def label(self) -> str:
+        return _LABELS[self]
+
+
+class Interpolation(StrEnum):
+    LOG = "log"  # dB against lg f
+    LINEAR = "linear"  # dB against f
+
+
+_LABELS = {
+    Kind.ANTENNA: "antenna factor",
+    Kind.LOOP: "magnetic antenna factor",
+    Kind.PROBE: "transfer impedance",
+    Kind.LOSS: "loss",
+    Kind.GAIN: "gain",
+    Kind.NETWORK: "network factor",
+}
+# A transducer turns the voltage at the instrument into another quantity.
+TRANSDUCER_UNITS = {Kind.ANTENNA: Unit.DBUV_M, Kind.LOOP: Unit.DBUA_M, Kind.PROBE: Unit.DBUA}
+_TRANSDUCER_FOR = {unit: kind for kind, unit in TRANSDUCER_UNITS.items()}
+_DBUV_AT_ZERO = {Unit.DBUV: 0.0, Unit.DBM: DBM_TO_DBUV}
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A table of `db` against `hz`, or with no `hz` one number for all frequencies."""
+
+    kind: Kind
+    name: str
+    db: tuple[float, ...]
+    hz: tuple[float, ...] = ()
+    interpolation: Interpolation = Interpolation.LOG
+    # The positions at which it is in the signal path; none means all.
+    positions: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.db) != max(len(self.hz), 1) or not all(map(isfinite, self.db + self.hz)):
+            raise UserError(f"{self.name}: a correction needs one number of dB for each frequency.")
+        if any(low >= high for low, high in pairwise((0.0, *self.hz))):
+            raise UserError(f"{self.name}: the frequencies of a correction must be positive and rise.")
+
+    @property
+    def range_hz(self) -> tuple[float, float]:
+        return (self.hz[0], self.hz[-1]) if self.hz else (0.0, inf)
+
+    def describe(self) -> str:
+        """Such as "loss 10.00 dB" or "antenna factor bicon.csv"."""
+        return f"{self.kind.label} {self.name if self.hz else f'{format_db(self.db[0])} dB'}"
+
+    def applies_at(self, position: str) -> bool:
+        return not self.positions or position in self.positions
+
+    def offset_db(self, hz: Floats) -> Floats:
+        """What to add to a reading at each of `hz`: NaN outside the table, which is never extrapolated."""
+        db = np.array(self.db) * (-1 if self.kind in (Kind.PROBE, Kind.GAIN) else 1)
+        if not self.hz:
+            return np.full(hz.shape, db[0])
+        corners = np.array(self.hz)
+        corners[0] *= 1 - 2e-12  # the slack of Trace.within
+        corners[-1] *= 1 + 2e-12
+        if self.interpolation is Interpolation.LOG:
+            hz, corners = np.log(hz), np.log(corners)
+        return np.interp(hz, corners, db, left=np.nan, right=np.nan)
+
+
+def correct(trace: Trace, chain: Sequence[Correction], unit: Unit) -> list[CorrectedTrace]:
+    """The parts of `trace` that the chain's tables cover, in `unit`. The rest counts as unmeasured.
+
+    Antennas or probes whose tables lie side by side each serve their own part.
+    """
+    name = trace.name or "The trace"
+    if trace.unit is None:
+        raise MissingInformation(f"{name} does not say its level unit. Choose the unit.", Question.UNIT)
+    if trace.detector is None:
+        raise MissingInformation(f"{name} does not say its detector. Choose the detector.", Question.DETECTOR)
+    chain = [correction for correction in chain if correction.applies_at(trace.position)]
+    transducers = [correction for correction in chain if correction.kind in TRANSDUCER_UNITS]
+    others = [correction for correction in chain if correction.kind not in TRANSDUCER_UNITS]
+    shift_db = _conversion_db(name, trace.unit, transducers, unit)
+    _refuse_twins(name, trace, transducers, others)
+
+    parts = []
+    for path in [[transducer, *others] for transducer in transducers] or [others]:
+        points = trace.within(
+            max((correction.range_hz[0] for correction in path), default=0.0),
+            min((correction.range_hz[1] for correction in path), default=inf),
+        )
+        hz, raw = trace.hz[points], trace.level[points]
+        if hz.size:
+            level = raw + shift_db if shift_db else raw
+            for correction in path:
+                level = level + correction.offset_db(hz)
+            known = {each.name: getattr(trace, each.name) for each in fields(Trace)}
+            known |= {"hz": hz, "level": level, "unit": unit}
+            parts.append(CorrectedTrace(**known, raw_level=raw, raw_unit=trace.unit))
+    return parts
+
+
+def _conversion_db(name: str, given: Unit, transducers: list[Correction], wanted: Unit) -> float:
+    """The constant that, with the transducers, leads from `given` to `wanted`."""
+    for transducer in transducers:
+        if given not in _DBUV_AT_ZERO:
+            raise UserError(
+                f"{name} is in {given.label}, so a transducer is in its levels already. "
+                f"Remove the {transducer.describe()}: a correction is never applied twice."
+            )
+        if TRANSDUCER_UNITS[transducer.kind] is not wanted:
+            raise UserError(
+                f"The {transducer.describe()} gives {TRANSDUCER_UNITS[transducer.kind].label}, but the limit "
+                f"is in {wanted.label}. Remove it, or choose the limit of the method that was measured."
+            )
+    if transducers:
+        return _DBUV_AT_ZERO[given]
+    if given is wanted:
+        return 0.0
+    mismatch = f"{name} is in {given.label}, but the limit is in {wanted.label}."
+    if given not in _DBUV_AT_ZERO:
+        raise UserError(f"{mismatch} Choose the limit of the method that was measured.")
+    if wanted in _DBUV_AT_ZERO:
+        return _DBUV_AT_ZERO[given] - _DBUV_AT_ZERO[wanted]
+    if _TRANSDUCER_FOR[wanted] is Kind.PROBE:
+        raise MissingInformation(f"{mismatch} Add the current probe's transfer impedance.", Question.PROBE)
+    raise MissingInformation(f"{mismatch} Add the {_TRANSDUCER_FOR[wanted].label}.", Question.ANTENNA)
+
+
+def _refuse_twins(name: str, trace: Trace, transducers: list[Correction], others: list[Correction]) -> None:
+    for one, other in combinations(transducers, 2):
+        start_hz = max(one.range_hz[0], other.range_hz[0], trace.start_hz)
+        stop_hz = min(one.range_hz[1], other.range_hz[1], trace.stop_hz)
+        if start_hz < stop_hz:
+            raise UserError(
+                f"{name}: the {one.describe()} and the {other.describe()} both apply from "
+                f"{format_range(start_hz, stop_hz)}. Keep the one that was used there."
+            )
+    for one, other in combinations(others, 2):
+        if one.hz and (one.kind, one.name, one.hz, one.db) == (other.kind, other.name, other.hz, other.db):
+            raise UserError(
+                f"The {one.describe()} is in the chain twice. Remove one; if there really are two such "
+                "parts, give each a table under its own name."
+            )

@@ -1,0 +1,81 @@
+"""What the engineer decides about a test: its scope, and what counts as proof."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from limits.errors import UserError
+from limits.frequency import format_range
+from limits.lines import Limit, LimitLine
+from limits.units import Detector
+
+
+class Deviation(StrEnum):
+    """A departure from the standard's settings that the engineer may accept."""
+
+    BANDWIDTH = "bandwidth"
+    STEP = "step"
+    TIME = "measuring time"
+
+
+@dataclass(frozen=True)
+class Station:
+    """A position and operating mode at which a range must be measured."""
+
+    position: str = ""
+    mode: str = ""
+    start_hz: float = 0.0
+    stop_hz: float = 1e15
+
+    @property
+    def label(self) -> str:
+        return ", ".join(filter(None, [self.position, self.mode]))
+
+
+@dataclass(frozen=True)
+class Criteria:
+    # None: the whole limit.
+    range_hz: tuple[float, float] | None = None
+    # None: all bands.
+    bands: tuple[str, ...] | None = None
+    # The bands judged by QP where the standard gives the choice. The others are judged by PK.
+    quasi_peak_bands: tuple[str, ...] = ()
+    # What the plan asks for. With none, each position and mode among the traces must cover the whole scope.
+    stations: tuple[Station, ...] = ()
+    accepted: tuple[Deviation, ...] = ()
+    # Only so many of the highest peaks of each band need a final reading; None: all of them do.
+    highest_peaks: int | None = None
+
+    def required_lines(self, limit: Limit) -> list[LimitLine]:
+        """The lines that must be met, cut to the scope."""
+        lines = [line for line in limit.lines if self.bands is None or line.band in self.bands]
+        if limit.peak_or_quasi_peak:
+            present = {(line.band, line.detector) for line in lines}
+            lines = [line for line in lines if not self._is_passed_over(line, present)]
+        if self.range_hz:
+            lines = [part for line in lines if (part := line.clipped(*self.range_hz))]
+        return lines
+
+    def _is_passed_over(self, line: LimitLine, present: set[tuple[str, Detector]]) -> bool:
+        chosen = Detector.QP if line.band in self.quasi_peak_bands else Detector.PK
+        return line.detector not in (chosen, Detector.AV) and (line.band, chosen) in present
+
+    def describe_scope(self, limit: Limit) -> str:
+        parts = []
+        if self.range_hz:
+            parts.append(format_range(*self.range_hz))
+        if self.bands is not None and not set(self.bands) >= set(limit.bands):
+            parts.append("bands " + (", ".join(band for band in limit.bands if band in self.bands) or "none"))
+        return "; ".join(parts) or "whole limit"
+
+
+def find_bands(limit: Limit, names: list[str]) -> tuple[str, ...]:
+    """The limit's bands that `names` mean, in any letter case. "VHF" means every VHF band."""
+    found: list[str] = []
+    for name in names:
+        wanted = name.strip().casefold()
+        exact = [band for band in limit.bands if band.casefold() == wanted]
+        matches = exact or [band for band in limit.bands if band.casefold().startswith(wanted + " ")]
+        if not matches:
+            raise UserError(f'{limit.id} has no band "{name}". Its bands are: {", ".join(limit.bands)}.')
+        found += matches
+    return tuple(dict.fromkeys(found))

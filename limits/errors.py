@@ -1,0 +1,28 @@
+"""Errors that the engineer can mend. They are shown as a message, never as a traceback."""
+
+from enum import StrEnum
+
+
+class UserError(Exception):
+    """Its message names the file or field, the place, the cause and the way out."""
+
+
+class Question(StrEnum):
+    """Something that the input does not say. The value is the command-line option that answers it."""
+
+    DETECTOR = "--detector"
+    UNIT = "--unit"
+    FREQUENCY_UNIT = "--frequency-unit"
+    ANTENNA = "--antenna"
+    PROBE = "--probe"
+    COLUMN = "--correction-column"
+    LOSS_SIGN = "--loss-sign"
+
+
+class MissingInformation(UserError):
+    """The work can go on once the engineer answers `question`, with one of `choices` if there are any."""
+
+    def __init__(self, message: str, question: Question, choices: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.question = question
+        self.choices = choices

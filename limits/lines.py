@@ -1,0 +1,146 @@
+"""Limits: sets of lines, and how each line must be measured."""
+
+from dataclasses import dataclass, replace
+from math import inf, isclose, log10
+
+import numpy as np
+
+from limits.units import Detector, Floats, Unit
+
+# The largest step, in bandwidths, where a standard gives none.
+DEFAULT_STEP_BANDWIDTHS = 0.6
+# Analysers name a filter by its 3 dB width and receivers by its 6 dB width (CISPR 25 Table 1).
+_EQUAL_BANDWIDTHS_HZ = ((9e3, 10e3), (100e3, 120e3))
+
+
+def compare_bandwidth(rbw_hz: float, wanted_hz: float) -> int:
+    """-1 if `rbw_hz` is narrower than `wanted_hz`, 1 if it is wider, 0 if the two count as equal."""
+    if isclose(rbw_hz, wanted_hz, rel_tol=1e-3):
+        return 0
+    for low, high in _EQUAL_BANDWIDTHS_HZ:
+        if all(low * 0.999 <= hz <= high * 1.001 for hz in (rbw_hz, wanted_hz)):
+            return 0
+    return -1 if rbw_hz < wanted_hz else 1
+
+
+@dataclass(frozen=True)
+class LimitLine:
+    """One segment, flat or linear in lg f, with both ends included."""
+
+    # Unique within a limit for each service, such as "LW" or "VHF 30-54".
+    band: str
+    detector: Detector
+    start_hz: float
+    stop_hz: float
+    start_level: float
+    stop_level: float
+    bandwidth_hz: float | None
+    # Such as "Table 5".
+    source: str = ""
+    # Why a value differs from the print, or is in doubt. A result that rests on the line repeats it.
+    remark: str = ""
+
+    @property
+    def is_flat(self) -> bool:
+        return self.start_level == self.stop_level
+
+    def levels(self, hz: Floats) -> Floats:
+        """The limit at each of `hz`; outside the line, that of its nearer end."""
+        if self.is_flat:
+            return np.full(hz.shape, self.start_level)
+        share = np.log10(hz / self.start_hz) / log10(self.stop_hz / self.start_hz)
+        return self.start_level + (self.stop_level - self.start_level) * share.clip(0, 1)
+
+    def level(self, hz: float) -> float:
+        return float(self.levels(np.array([hz]))[0])
+
+    def clipped(self, start_hz: float, stop_hz: float) -> "LimitLine | None":
+        """The part inside a range; None if the line lies outside it or only touches its edge."""
+        start_hz, stop_hz = max(start_hz, self.start_hz), min(stop_hz, self.stop_hz)
+        if start_hz >= stop_hz:
+            return None
+        return replace(
+            self,
+            start_hz=start_hz,
+            stop_hz=stop_hz,
+            start_level=self.level(start_hz),
+            stop_level=self.level(stop_hz),
+        )
+
+    def shifted(self, db: float) -> "LimitLine":
+        return replace(self, start_level=self.start_level + db, stop_level=self.stop_level + db)
+
+
+@dataclass(frozen=True)
+class ScanRule:
+    """The standard's settings for one detector and bandwidth in a range. None: it prescribes nothing."""
+
+    detector: Detector
+    bandwidth_hz: float | None
+    start_hz: float = 0.0
+    stop_hz: float = 1e15
+    max_step_hz: float | None = None
+    min_dwell_s: float | None = None
+    min_sweep_s_per_mhz: float | None = None
+    # The least video bandwidth of an analyser, in resolution bandwidths.
+    min_vbw_ratio: float | None = None
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A limit ready to judge with: classes are chosen and relaxations are in the levels."""
+
+    # Such as "cispr25-2008/voltage/class5".
+    id: str
+    unit: Unit
+    lines: tuple[LimitLine, ...]
+    # Such as "CISPR 25", "2008 (edition 3)", "Conducted emissions, voltage method" and "Class 5".
+    standard: str = ""
+    edition: str = ""
+    method: str = ""
+    variant: str = ""
+    scan_rules: tuple[ScanRule, ...] = ()
+    # Where a band has a PK and a QP line, only one of them is required (CISPR 25, 4.1.3).
+    peak_or_quasi_peak: bool = False
+    # The limits allow for the artificial network, so its factor must not be added (CISPR 25, 6.2.3).
+    network_included: bool = False
+    # Relaxations and other changes to the printed values. They go on every picture and report.
+    adjustments: tuple[str, ...] = ()
+    # What a reader must know about the whole limit, such as a secondary source.
+    remarks: tuple[str, ...] = ()
+
+    @property
+    def title(self) -> str:
+        standard = " ".join(filter(None, [self.standard, self.edition]))
+        return ", ".join(filter(None, [standard, self.method, self.variant])) or self.id
+
+    @property
+    def bands(self) -> tuple[str, ...]:
+        """The band names, by rising start frequency."""
+        return tuple(dict.fromkeys(line.band for line in sorted(self.lines, key=lambda line: line.start_hz)))
+
+    def rule(self, line: LimitLine, detector: Detector | None = None) -> ScanRule:
+        """How `line` must be measured with `detector` (its own by default); the strictest of its rules."""
+        detector = detector or line.detector
+        rules = self._rules(line, detector) or self._rules(line, line.detector)
+        default_step_hz = line.bandwidth_hz and DEFAULT_STEP_BANDWIDTHS * line.bandwidth_hz
+        step_hz = min((rule.max_step_hz or inf for rule in rules), default=inf)
+        return ScanRule(
+            detector,
+            line.bandwidth_hz,
+            line.start_hz,
+            line.stop_hz,
+            max_step_hz=step_hz if step_hz < inf else default_step_hz,
+            min_dwell_s=max((rule.min_dwell_s or 0 for rule in rules), default=0) or None,
+            min_sweep_s_per_mhz=max((rule.min_sweep_s_per_mhz or 0 for rule in rules), default=0) or None,
+            min_vbw_ratio=max((rule.min_vbw_ratio or 0 for rule in rules), default=0) or None,
+        )
+
+    def _rules(self, line: LimitLine, detector: Detector) -> list[ScanRule]:
+        return [
+            rule
+            for rule in self.scan_rules
+            if (rule.detector, rule.bandwidth_hz) == (detector, line.bandwidth_hz)
+            and rule.start_hz < line.stop_hz
+            and line.start_hz < rule.stop_hz
+        ]

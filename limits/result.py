@@ -1,0 +1,114 @@
+"""The outcome of judging, as it is stored, drawn and reported."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from limits.criteria import Deviation
+from limits.frequency import format_frequency
+from limits.units import Detector, format_db
+
+
+class Verdict(StrEnum):
+    PASS = "PASS"
+    INCOMPLETE = "INCOMPLETE"
+    FAIL = "FAIL"
+
+
+def worst_verdict(verdicts: list[Verdict]) -> Verdict:
+    """FAIL outranks INCOMPLETE, and nothing at all is no PASS."""
+    return max(verdicts, key=list(Verdict).index, default=Verdict.INCOMPLETE)
+
+
+class Standing(StrEnum):
+    """What one reading proves about one line."""
+
+    MET = "met"
+    EXCEEDED = "exceeded"
+    # Over the line, but with a higher detector or a wider bandwidth: it needs a final reading.
+    OPEN = "open"
+    # It proves nothing: under the line with the wrong settings, or overtaken by a better reading.
+    UNPROVEN = "unproven"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One corrected point against one line. Margin = limit - level."""
+
+    hz: float
+    detector: Detector
+    level: float
+    # None only for a final reading at a frequency that has no required line.
+    limit: float | None
+    margin_db: float | None
+    band: str
+    limit_detector: Detector | None
+    standing: Standing
+    bandwidth_hz: float | None = None
+    final: bool = False
+    position: str = ""
+    mode: str = ""
+
+    @property
+    def detector_label(self) -> str:
+        """Such as "AV", or "PK against the AV limit"."""
+        if self.limit_detector in (None, self.detector):
+            return self.detector.value
+        return f"{self.detector} against the {self.limit_detector} limit"
+
+    def describe(self) -> str:
+        """Such as "AV at 172.5 kHz (LW), margin −2.81 dB"."""
+        where = ", ".join(filter(None, [self.band, self.position, self.mode]))
+        text = f"{self.detector_label} at {format_frequency(self.hz)}" + (f" ({where})" if where else "")
+        return text if self.margin_db is None else f"{text}, margin {format_db(self.margin_db)} dB"
+
+
+@dataclass(frozen=True)
+class BandResult:
+    """The required lines of one band and detector, over all positions."""
+
+    band: str
+    detector: Detector
+    start_hz: float
+    stop_hz: float
+    verdict: Verdict
+    # The reading that decides; it may have a higher detector than the line. None: nothing was measured.
+    worst: Reading | None
+    # In a few words, why it is not proven met.
+    reason: str = ""
+
+
+class Topic(StrEnum):
+    """The kinds of note, the most pressing first."""
+
+    NEXT = "next step"
+    DEVIATION = "deviation"
+    WARNING = "warning"
+    REMARK = "remark"
+
+
+@dataclass(frozen=True)
+class Note:
+    topic: Topic
+    text: str
+    range_hz: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Result:
+    verdict: Verdict
+    worst: Reading | None
+    bands: tuple[BandResult, ...]
+    # The smallest margin first. Every final reading is among them.
+    peaks: tuple[Reading, ...]
+    # The most pressing first. An INCOMPLETE result always has a next step.
+    notes: tuple[Note, ...]
+    # "whole limit", or the range and bands to which the engineer narrowed it.
+    scope: str
+    # The named positions and operating modes that have readings.
+    positions: tuple[str, ...] = ()
+    # Deviations that stand in the way of a verdict, and that the engineer could accept.
+    acceptable: tuple[Deviation, ...] = ()
+    simulated: bool = False
+
+    def notes_on(self, topic: Topic) -> list[str]:
+        return [note.text for note in self.notes if note.topic is topic]

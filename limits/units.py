@@ -1,0 +1,90 @@
+"""Level units and detectors, and the many ways in which they are spelled."""
+
+import math
+import re
+import unicodedata
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+# 1 mW in 50 ohm is 223.6 mV.
+DBM_TO_DBUV = 90 + 10 * math.log10(50)
+
+
+class Unit(StrEnum):
+    DBUV = "dBuV"
+    DBUA = "dBuA"
+    DBUV_M = "dBuV/m"
+    DBUA_M = "dBuA/m"
+    DBM = "dBm"
+
+    @property
+    def label(self) -> str:
+        """The unit as people write it."""
+        return self.value.replace("u", "µ")
+
+
+class Detector(StrEnum):
+    PK = "PK"
+    QP = "QP"
+    AV = "AV"
+    RMS = "RMS"
+    SAMPLE = "SAMPLE"
+    MIN = "MIN"
+    # Log averaging, trace averaging and tinySA's "quasi": none is an average of the linear envelope.
+    SMOOTHED = "SMOOTHED"
+
+    @property
+    def is_cispr(self) -> bool:
+        return self in CISPR_DETECTORS
+
+    def never_reads_under(self, other: "Detector") -> bool:
+        """Whether this detector reads at least as much as `other`, on any signal at one bandwidth."""
+        if self.is_cispr and other.is_cispr:
+            return CISPR_DETECTORS.index(self) <= CISPR_DETECTORS.index(other)
+        return self is Detector.PK
+
+
+# From the highest reading to the lowest.
+CISPR_DETECTORS = (Detector.PK, Detector.QP, Detector.AV)
+
+_UNIT_SPELLINGS = {unit.value.lower(): unit for unit in Unit} | {
+    "dbuvpermeter": Unit.DBUV_M,
+    "dbuvm": Unit.DBUV_M,
+    "dbuapermeter": Unit.DBUA_M,
+    "dbuam": Unit.DBUA_M,
+    "dbmw": Unit.DBM,
+}
+
+_DETECTOR_SPELLINGS = {
+    spelling: detector
+    for detector, spellings in {
+        Detector.PK: "pk peak maxpeak maxpk pospeak positivepeak pos positive pluspeak cisprpk cisprpeak",
+        Detector.QP: "qp qpk qpd qpe qpeak quasipeak cisprqp cisprqpk",
+        Detector.AV: "av avg aver average cav cavg eav eavg emiaverage cisprav cispravg cispraverage",
+        Detector.RMS: "rms crms rav ravg rmsaverage rmsavg",
+        Detector.SAMPLE: "sample samp smp normal",
+        Detector.MIN: "min minpeak negpeak negativepeak neg negative minuspeak",
+        Detector.SMOOTHED: "smoothed logaverage logavg traceaverage videoaverage quasi",
+    }.items()
+    for spelling in spellings.split()
+}
+
+
+def parse_unit(text: str) -> Unit | None:
+    """The unit spelled by `text`, such as "dBµV", "dB(uV/m)" or "DBM"; None if it is none."""
+    plain = unicodedata.normalize("NFKC", text).lower().replace("\N{GREEK SMALL LETTER MU}", "u")
+    return _UNIT_SPELLINGS.get(re.sub(r"[\s()\[\]_]", "", plain))
+
+
+def parse_detector(text: str) -> Detector | None:
+    """The detector spelled by `text`, such as "MAX PEAK" or "Quasi-peak"; None if it is none."""
+    return _DETECTOR_SPELLINGS.get(re.sub(r"[^a-z]", "", text.lower()))
+
+
+def format_db(value: float) -> str:
+    """Two decimals and a true minus sign. A value just under zero keeps its sign."""
+    return f"{value + 0.0:.2f}".replace("-", "−")

@@ -1,0 +1,1 @@
+"""The verdict rules: from raw traces and a limit to PASS, FAIL or INCOMPLETE."""

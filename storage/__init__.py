@@ -1,0 +1,1 @@
+"""The project database, and readers and writers of files."""
