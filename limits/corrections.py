@@ -85,7 +85,7 @@ class Correction:
         corners[-1] *= 1 + 2e-12
         if self.interpolation is Interpolation.LOG:
             hz, corners = np.log(hz), np.log(corners)
-        return np.interp(hz, corners, db, left=np.nan, right=np.nan)
+        return np.asarray(np.interp(hz, corners, db, left=np.nan, right=np.nan))
 
 
 def correct(trace: Trace, chain: Sequence[Correction], unit: Unit) -> list[CorrectedTrace]:
