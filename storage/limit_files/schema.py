@@ -1,0 +1,196 @@
+"""The limit file's format. Keys carry the units in which standards print their tables."""
+
+from collections.abc import Iterator
+from itertools import combinations
+from typing import Annotated, Any, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from limits.lines import LimitLine
+from limits.units import CISPR_DETECTORS, Detector, Unit, parse_detector, parse_unit
+
+FORMAT = 1
+
+T = TypeVar("T")
+
+
+def _unit(value: object) -> Unit:
+    if unit := parse_unit(str(value)):
+        return unit
+    raise ValueError(f'"{value}" is not a level unit. Use one of {", ".join(Unit)}')
+
+
+def _detector(value: object) -> Detector:
+    detector = parse_detector(str(value))
+    if detector and detector.is_cispr:
+        return detector
+    raise ValueError(f'"{value}" is not a detector that a limit can have. Use PK, QP or AV')
+
+
+def _rising(mhz: tuple[float, float]) -> tuple[float, float]:
+    if mhz[0] >= mhz[1]:
+        raise ValueError("the range does not rise. Give the lower frequency first")
+    return mhz
+
+
+def _band_name(name: str) -> str:
+    if not name or "," in name:
+        raise ValueError("a band needs a name without a comma, since commas separate bands in a list")
+    return name
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+def _for_each_detector(value: object) -> object:
+    return value if isinstance(value, dict) else dict.fromkeys(CISPR_DETECTORS, value)
+
+
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[float, Field(strict=True, gt=0)]
+RangeMhz = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
+LimitDetector = Annotated[Detector, BeforeValidator(_detector)]
+# One value for all detectors, or a table such as { PK = 120, AV = 9 }.
+PerDetector = Annotated[dict[LimitDetector, T], BeforeValidator(_for_each_detector)]
+# One number for all classes, or a list with one for each.
+PerClass = Annotated[tuple[Number, ...] | Number, Field(union_mode="left_to_right")]
+
+
+class _Model(BaseModel):
+    # A misspelt key must not drop a line or a rule unnoticed.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+
+class Levels(_Model):
+    """The levels at the ends of a row. A flat line is written without `start` and `stop`."""
+
+    start: PerClass
+    stop: PerClass
+
+    @model_validator(mode="before")
+    @classmethod
+    def _flat(cls, value: Any) -> Any:
+        return value if isinstance(value, dict) else {"start": value, "stop": value}
+
+
+class Row(_Model):
+    """Rows with one band name are the pieces of that band."""
+
+    band: Annotated[str, AfterValidator(_band_name)]
+    mhz: RangeMhz
+    bandwidth_khz: PerDetector[Positive] = {}
+    pk: Levels | None = None
+    qp: Levels | None = None
+    av: Levels | None = None
+    source: PerDetector[str] = {}
+    remark: str = ""
+
+    @property
+    def levels(self) -> dict[Detector, Levels]:
+        given = zip(CISPR_DETECTORS, (self.pk, self.qp, self.av), strict=True)
+        return {detector: levels for detector, levels in given if levels}
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if not self.levels:
+            raise ValueError("it has no level. Give PK, QP or AV")
+        if self.bandwidth_khz and (missing := self.levels.keys() - self.bandwidth_khz.keys()):
+            raise ValueError(f"bandwidth_khz has no value for {', '.join(sorted(missing))}. Add it")
+        return self
+
+
+class Selection(_Model):
+    """Some of a table's lines. A key that is left out means all."""
+
+    bands: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    detectors: Annotated[tuple[LimitDetector, ...], BeforeValidator(_listed)] = ()
+    classes: Annotated[tuple[int, ...], BeforeValidator(_listed)] = ()
+
+    def holds(self, line: LimitLine, cls: int | None) -> bool:
+        return (
+            (not self.bands or line.band in self.bands)
+            and (not self.detectors or line.detector in self.detectors)
+            and (not self.classes or cls in self.classes)
+        )
+
+
+class Remark(Selection):
+    text: str
+
+
+class Raise(Selection):
+    db: Positive
+
+
+class Relaxation(_Model):
+    id: str
+    # It is printed on pictures and reports, so it says how much is allowed, and by which clause.
+    title: Annotated[str, Field(min_length=1)]
+    raises: Annotated[tuple[Raise, ...], Field(alias="raise", min_length=1)]
+
+
+class Rule(_Model):
+    detectors: Annotated[tuple[LimitDetector, ...], BeforeValidator(_listed)] = CISPR_DETECTORS
+    mhz: RangeMhz | None = None
+    bandwidth_khz: Positive | None = None
+    max_step_khz: Positive | None = None
+    min_dwell_ms: Positive | None = None
+    min_sweep_s_per_mhz: Positive | None = None
+    min_vbw_ratio: Positive | None = None
+
+
+class LimitFile(_Model):
+    format: Literal[1]
+    standard: str = ""
+    edition: str = ""
+    method: str = ""
+    # Names a table that has no classes, such as "Group 1, class B".
+    variant: str = ""
+    unit: Annotated[Unit, BeforeValidator(_unit)]
+    classes: tuple[Annotated[int, Field(ge=0)], ...] = ()
+    source: PerDetector[str] = {}
+    peak_or_quasi_peak: bool = False
+    network_included: bool = False
+    impedance_ohm: Positive | None = None
+    notes: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    rows: Annotated[tuple[Row, ...], Field(alias="row", min_length=1)]
+    remarks: Annotated[tuple[Remark, ...], Field(alias="remark")] = ()
+    relaxations: Annotated[tuple[Relaxation, ...], Field(alias="relaxation")] = ()
+    scan_rules: Annotated[tuple[Rule, ...], Field(alias="scan_rule")] = ()
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if mistake := next(self._row_mistakes(), None) or next(self._name_mistakes(), None):
+            raise ValueError(mistake)
+        return self
+
+    def _row_mistakes(self) -> Iterator[str]:
+        rows = list(enumerate(self.rows, 1))
+        for number, row in rows:
+            for detector, levels in row.levels.items():
+                for end in (levels.start, levels.stop):
+                    if isinstance(end, tuple) and (not end or len(end) != len(self.classes)):
+                        yield (
+                            f"row {number} ({row.band}), {detector}: {len(end)} levels for "
+                            f"{len(self.classes)} classes. Give one level for each of `classes`, one "
+                            "number for all, or a slope as { start = 66, stop = 56 }"
+                        )
+        for (first, one), (second, other) in combinations(rows, 2):
+            overlap = one.mhz[0] < other.mhz[1] and other.mhz[0] < one.mhz[1]
+            if one.band.casefold() == other.band.casefold() and (
+                one.band != other.band or (overlap and one.levels.keys() & other.levels.keys())
+            ):
+                yield f'rows {first} and {second} both define band "{one.band}". Rename one of them'
+
+    def _name_mistakes(self) -> Iterator[str]:
+        if len(set(self.classes)) < len(self.classes):
+            yield "`classes` names a class twice. Name each once"
+        if len({relaxation.id.casefold() for relaxation in self.relaxations}) < len(self.relaxations):
+            yield "two relaxations have one id. Rename one of them"
+        bands = {row.band for row in self.rows}
+        for selection in (*self.remarks, *(each for one in self.relaxations for each in one.raises)):
+            for band in set(selection.bands) - bands:
+                yield f'a remark or relaxation names band "{band}", which no row has. Correct the name'
+            for cls in set(selection.classes) - set(self.classes):
+                yield f"a remark or relaxation names class {cls}, which is not in `classes`. Correct it"

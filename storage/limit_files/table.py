@@ -1,0 +1,182 @@
+"""A limit table with all its classes, and how a choice turns it into a limit."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from math import log10
+
+from limits.choice import LimitChoice
+from limits.criteria import find_bands
+from limits.errors import UserError
+from limits.lines import Limit, LimitLine, ScanRule
+from limits.units import Unit, format_db
+from storage.limit_files.schema import LimitFile, Relaxation, Row
+
+CLASS_ENDING = re.compile(r"[/\\]class(\d{1,6})$", re.IGNORECASE)
+# Wide enough for any stripline that is built; 500 typed for 50 would raise the limit by 10 dB.
+IMPEDANCE_RANGE_OHM = (10.0, 300.0)
+
+
+@dataclass(frozen=True)
+class LimitTable:
+    # The family, such as "cispr25-2008/voltage", or the path of a lab's own file.
+    id: str
+    file: LimitFile
+
+    @property
+    def standard(self) -> str:
+        return self.file.standard
+
+    @property
+    def edition(self) -> str:
+        return self.file.edition
+
+    @property
+    def method(self) -> str:
+        return self.file.method
+
+    @property
+    def unit(self) -> Unit:
+        return self.file.unit
+
+    @property
+    def classes(self) -> tuple[int, ...]:
+        return self.file.classes
+
+    @property
+    def relaxations(self) -> tuple[Relaxation, ...]:
+        return self.file.relaxations
+
+    @property
+    def impedance_ohm(self) -> float | None:
+        """The stripline impedance that the levels were made for; None for other methods."""
+        return self.file.impedance_ohm
+
+    def limit_id(self, cls: int | None) -> str:
+        return f"{self.id}/class{cls}" if cls is not None and self.classes else self.id
+
+    def limit_ids(self) -> list[str]:
+        return [self.limit_id(cls) for cls in self.classes] or [self.id]
+
+    def class_of(self, limit_id: str) -> int | None:
+        """The class that `limit_id` names; None if it names none of this table's."""
+        match = CLASS_ENDING.search(limit_id.strip())
+        return int(match[1]) if match and int(match[1]) in self.classes else None
+
+    def variant(self, cls: int | None) -> str:
+        """Such as "Class 5"."""
+        return ", ".join(filter(None, [self.file.variant, "" if cls is None else f"Class {cls}"]))
+
+    def limit(self, choice: LimitChoice) -> Limit:
+        cls = self.class_of(choice.id)
+        if self.classes and cls is None:
+            raise UserError(f"{self.id} needs one of its classes. Use {', '.join(self.limit_ids())}.")
+        plain = self._limit(cls, {}, [])
+        other_classes = self._other_classes(plain, cls, choice.band_classes)
+        relaxations = self._relaxations(choice.relaxations)
+        return self._for_impedance(self._limit(cls, other_classes, relaxations), choice.impedance_ohm)
+
+    def _limit(self, cls: int | None, other_classes: dict[str, int], relaxations: list[Relaxation]) -> Limit:
+        file = self.file
+        mixed = [
+            f"class {other} in {', '.join(band for band in other_classes if other_classes[band] == other)}"
+            for other in sorted(set(other_classes.values()))
+        ]
+        return Limit(
+            id=self.limit_id(cls),
+            unit=file.unit,
+            lines=tuple(
+                line
+                for row in file.rows
+                for line in self._lines(row, other_classes.get(row.band, cls), relaxations)
+            ),
+            standard=file.standard,
+            edition=file.edition,
+            method=file.method,
+            variant=self.variant(cls) + (f" ({'; '.join(mixed)})" if mixed else ""),
+            scan_rules=tuple(self._scan_rules()),
+            peak_or_quasi_peak=file.peak_or_quasi_peak,
+            network_included=file.network_included,
+            adjustments=tuple(relaxation.title for relaxation in relaxations),
+            remarks=file.notes,
+        )
+
+    def _lines(self, row: Row, cls: int | None, relaxations: list[Relaxation]) -> Iterator[LimitLine]:
+        def level(levels: tuple[float, ...] | float) -> float:
+            return levels[self.classes.index(cls)] if isinstance(levels, tuple) else levels
+
+        for detector, levels in row.levels.items():
+            line = LimitLine(
+                row.band,
+                detector,
+                *_range_hz(row.mhz),
+                level(levels.start),
+                level(levels.stop),
+                _scaled(row.bandwidth_khz.get(detector), 1e3),
+                source=row.source.get(detector) or self.file.source.get(detector, ""),
+            )
+            remarks = [row.remark, *(each.text for each in self.file.remarks if each.holds(line, cls))]
+            db = sum(each.db for one in relaxations for each in one.raises if each.holds(line, cls))
+            yield replace(line, remark=" ".join(filter(None, remarks))).shifted(db)
+
+    def _scan_rules(self) -> Iterator[ScanRule]:
+        for rule in self.file.scan_rules:
+            start_hz, stop_hz = _range_hz(rule.mhz) if rule.mhz else (ScanRule.start_hz, ScanRule.stop_hz)
+            for detector in rule.detectors:
+                yield ScanRule(
+                    detector,
+                    _scaled(rule.bandwidth_khz, 1e3),
+                    start_hz,
+                    stop_hz,
+                    max_step_hz=_scaled(rule.max_step_khz, 1e3),
+                    min_dwell_s=_scaled(rule.min_dwell_ms, 1e-3),
+                    min_sweep_s_per_mhz=rule.min_sweep_s_per_mhz,
+                    min_vbw_ratio=rule.min_vbw_ratio,
+                )
+
+    def _other_classes(self, limit: Limit, cls: int | None, wanted: dict[str, int]) -> dict[str, int]:
+        """The bands that leave class `cls`, by their own names and in the limit's order."""
+        found: dict[str, int] = {}
+        # The shorter name first, so that "VHF 30-54" overrides "VHF".
+        for name in sorted(wanted, key=len):
+            if wanted[name] not in self.classes:
+                have = f"Its classes are {', '.join(map(str, self.classes))}."
+                raise UserError(
+                    f"{self.id} has no class {wanted[name]} for band {name}. "
+                    + (have if self.classes else "It has no classes: leave the band's class out.")
+                )
+            found |= dict.fromkeys(find_bands(limit, [name]), wanted[name])
+        return {band: found[band] for band in limit.bands if found.get(band, cls) != cls}
+
+    def _relaxations(self, ids: tuple[str, ...]) -> list[Relaxation]:
+        known = {relaxation.id.casefold(): relaxation for relaxation in self.relaxations}
+        for wanted in ids:
+            if wanted.casefold() not in known:
+                way_out = f"It allows: {', '.join(known)}." if known else "It allows none: leave it out."
+                raise UserError(f'{self.id} has no relaxation "{wanted}". {way_out}')
+        return [relaxation for key, relaxation in known.items() if key in map(str.casefold, ids)]
+
+    def _for_impedance(self, limit: Limit, ohm: float | None) -> Limit:
+        if ohm is None or ohm == self.impedance_ohm:
+            return limit
+        if self.impedance_ohm is None:
+            raise UserError(f"{self.id} is not a stripline limit, so it takes no impedance. Leave it out.")
+        low, high = IMPEDANCE_RANGE_OHM
+        if not low <= ohm <= high:
+            raise UserError(f"{ohm:g} Ω is not a stripline's impedance. Give {low:g} to {high:g} Ω.")
+        db = 10 * log10(ohm / self.impedance_ohm)  # The limit less K, where K = 20 lg sqrt(90 Ω / Z).
+        note = (
+            f"{ohm:g} Ω stripline: the {self.impedance_ohm:g} Ω limits are "
+            f"{'raised' if db > 0 else 'lowered'} by {format_db(abs(db))} dB (CISPR 25, formula G.1)"
+        )
+        lines = tuple(line.shifted(db) for line in limit.lines)
+        return replace(limit, lines=lines, adjustments=(*limit.adjustments, note))
+
+
+def _scaled(value: float | None, factor: float) -> float | None:
+    return None if value is None else round(value * factor, 9)
+
+
+def _range_hz(mhz: tuple[float, float]) -> tuple[float, float]:
+    # Rounded, since 1574.42 * 1e6 need not be a whole number in floating point.
+    return round(mhz[0] * 1e6, 3), round(mhz[1] * 1e6, 3)
