@@ -23,6 +23,10 @@ def compare_bandwidth(rbw_hz: float, wanted_hz: float) -> int:
     return -1 if rbw_hz < wanted_hz else 1
 
 
+def default_step_hz(bandwidth_hz: float | None) -> float | None:
+    return bandwidth_hz and DEFAULT_STEP_BANDWIDTHS * bandwidth_hz
+
+
 @dataclass(frozen=True)
 class LimitLine:
     """One segment, flat or linear in lg f, with both ends included."""
@@ -123,14 +127,13 @@ class Limit:
         """How `line` must be measured with `detector` (its own by default); the strictest of its rules."""
         detector = detector or line.detector
         rules = self._rules(line, detector) or self._rules(line, line.detector)
-        default_step_hz = line.bandwidth_hz and DEFAULT_STEP_BANDWIDTHS * line.bandwidth_hz
         step_hz = min((rule.max_step_hz or inf for rule in rules), default=inf)
         return ScanRule(
             detector,
             line.bandwidth_hz,
             line.start_hz,
             line.stop_hz,
-            max_step_hz=step_hz if step_hz < inf else default_step_hz,
+            max_step_hz=step_hz if step_hz < inf else default_step_hz(line.bandwidth_hz),
             min_dwell_s=max((rule.min_dwell_s or 0 for rule in rules), default=0) or None,
             min_sweep_s_per_mhz=max((rule.min_sweep_s_per_mhz or 0 for rule in rules), default=0) or None,
             min_vbw_ratio=max((rule.min_vbw_ratio or 0 for rule in rules), default=0) or None,

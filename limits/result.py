@@ -26,8 +26,10 @@ class Standing(StrEnum):
     EXCEEDED = "exceeded"
     # Over the line, but with a higher detector or a wider bandwidth: it needs a final reading.
     OPEN = "open"
-    # It proves nothing: under the line with the wrong settings, or overtaken by a better reading.
+    # Under the line, but with settings that prove nothing.
     UNPROVEN = "unproven"
+    # It does not count: a better reading stands in its place, it is overloaded, or no line applies.
+    SET_ASIDE = "set aside"
 
 
 @dataclass(frozen=True)
@@ -104,11 +106,15 @@ class Result:
     notes: tuple[Note, ...]
     # "whole limit", or the range and bands to which the engineer narrowed it.
     scope: str
+    # The highest peaks that wait for a final reading, against the line that they leave open.
+    open_peaks: tuple[Reading, ...] = ()
     # The named positions and operating modes that have readings.
     positions: tuple[str, ...] = ()
     # Deviations that stand in the way of a verdict, and that the engineer could accept.
     acceptable: tuple[Deviation, ...] = ()
     simulated: bool = False
+    # The ranges in which a required line lacks a valid scan.
+    unmeasured: tuple[tuple[float, float], ...] = ()
 
     def notes_on(self, topic: Topic) -> list[str]:
         return [note.text for note in self.notes if note.topic is topic]

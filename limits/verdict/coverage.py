@@ -1,0 +1,115 @@
+"""Which frequencies a scan has measured: its gaps, its steps and how far its ends reach."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from math import inf
+
+import numpy as np
+
+from limits.spans import Span
+from limits.trace import Trace
+
+# A step over so many times the steps beside it is a gap.
+GAP_STEPS = 1.5
+# Files round their frequencies, so a step may read this much longer than it was.
+STEP_SLACK = 1.005
+# How many steps on each side tell the usual step there. One would let two gaps hide each other.
+_NEIGHBOURS = 5
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """An unbroken row of points."""
+
+    start_hz: float
+    stop_hz: float
+    first_step_hz: float
+    last_step_hz: float
+
+
+class Grid:
+    """The frequency steps of one scan."""
+
+    def __init__(self, trace: Trace) -> None:
+        self._trace = trace
+        self._steps = np.diff(trace.hz)
+        self._is_gap = np.zeros(len(self._steps), dtype=bool)
+        if len(self._steps) > 1 and self._steps.max() > GAP_STEPS * self._steps.min():
+            self._mark_gaps()
+
+    def _mark_gaps(self) -> None:
+        steps = self._steps
+        beside = np.minimum(np.append(inf, steps[:-1]), np.append(steps[1:], inf))
+        suspects = np.flatnonzero(steps > GAP_STEPS * beside)
+        usual = np.zeros(len(suspects))
+        padded = np.pad(steps, _NEIGHBOURS, constant_values=inf)
+        for first in (0, _NEIGHBOURS + 1):
+            side = np.sort(padded[suspects[:, None] + first + np.arange(_NEIGHBOURS)], axis=1)
+            count = np.isfinite(side).sum(axis=1)
+            median = side[np.arange(len(suspects)), count // 2]
+            usual = np.maximum(usual, np.where(count > 0, median, 0))
+        self._is_gap[suspects] = steps[suspects] > GAP_STEPS * usual * (1 + 1e-9)
+
+    def _around(self, span: Span) -> slice:
+        """The steps that lie in `span` or cross one of its ends."""
+        inside = self._trace.within(*span)
+        return slice(max(inside.start - 1, 0), min(inside.stop, len(self._steps)))
+
+    def step_hz(self, point: int, upward: bool = True) -> float:
+        """The step on one side of a point, or else on its other side; 0 if it stands alone."""
+        sides = (point, point - 1) if upward else (point - 1, point)
+        usable = (side for side in sides if 0 <= side < len(self._steps) and not self._is_gap[side])
+        return next((float(self._steps[side]) for side in usable), 0.0)
+
+    def largest_step_hz(self, span: Span) -> float:
+        """The largest step in `span`, gaps aside."""
+        around = self._around(span)
+        steps, is_gap = self._steps[around], self._is_gap[around]
+        return float((steps[~is_gap] if is_gap.any() else steps).max(initial=0))
+
+    def stretches(self, span: Span, max_step_hz: float = inf) -> list[Stretch]:
+        """The unbroken rows in and next to `span`. A gap breaks a row, as does a step over the maximum."""
+        around = self._around(span)
+        first, last = max(around.start - 1, 0), min(around.stop + 1, len(self._steps))
+        steps = self._steps[first:last]
+        good = ~self._is_gap[first:last] & (steps <= max_step_hz * STEP_SLACK)
+        edges = np.flatnonzero(np.diff(good, prepend=False, append=False))
+        hz = self._trace.hz[first:]
+        return [
+            Stretch(float(hz[start]), float(hz[stop]), float(steps[start]), float(steps[stop - 1]))
+            for start, stop in zip(edges[::2], edges[1::2], strict=True)
+        ]
+
+    def bins_overlapping(self, span: Span, max_step_hz: float) -> slice:
+        """The points in `span`, and a point beside it whose coarse bin reaches into it."""
+        inside, hz = self._trace.within(*span), self._trace.hz
+        start, stop = inside.start, inside.stop
+        if start > 0:
+            step = self.step_hz(start - 1, upward=True)
+            start -= bool(step > max_step_hz * STEP_SLACK and hz[start - 1] + step / 2 >= span[0])
+        if stop < len(hz):
+            step = self.step_hz(stop, upward=False)
+            stop += bool(step > max_step_hz * STEP_SLACK and hz[stop] - step / 2 <= span[1])
+        return slice(start, stop)
+
+
+def covered(stretches: Iterable[Stretch], span: Span, max_step_hz: float = inf) -> list[Span]:
+    """The parts of `span` that the stretches cover together. An end within one step of an edge reaches it."""
+    parts: list[Span] = []
+    reach_hz = 0.0
+    for each in sorted(stretches, key=lambda each: each.start_hz):
+        start, stop = each.start_hz, each.stop_hz
+        if start > span[1] or stop < span[0]:
+            continue
+        if start - each.first_step_hz * STEP_SLACK <= span[0]:
+            start = span[0]
+        if stop + each.last_step_hz * STEP_SLACK >= span[1]:
+            stop = span[1]
+        step_hz = max(reach_hz, each.first_step_hz)
+        if parts and start - parts[-1][1] <= min(GAP_STEPS * step_hz, max(step_hz, max_step_hz) * STEP_SLACK):
+            if stop <= parts[-1][1]:
+                continue
+            start = parts.pop()[0]
+        parts.append((start, stop))
+        reach_hz = each.last_step_hz
+    return parts

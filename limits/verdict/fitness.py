@@ -1,0 +1,92 @@
+"""What a trace's detector, bandwidth and timing allow it to prove about a line."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from limits.criteria import Deviation
+from limits.frequency import format_duration, format_frequency
+from limits.lines import LimitLine, ScanRule, compare_bandwidth
+from limits.trace import CorrectedTrace, Role
+from limits.units import CISPR_DETECTORS
+
+# Instruments round the times that they report.
+_TIME_SLACK = 0.995
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A setting that departs from the standard."""
+
+    deviation: Deviation
+    # Such as "dwell 1 ms where the standard asks for at least 50 ms".
+    text: str
+
+
+@dataclass(frozen=True)
+class Fitness:
+    # Under the line, the trace proves it met.
+    proves_met: bool
+    # Over the line, it proves it exceeded.
+    proves_exceeded: bool
+    wider: bool
+    # How many detectors above the line's own it stands; negative below, or if it is no CISPR detector.
+    detector_distance: int
+    shortfalls: tuple[Shortfall, ...]
+
+    @property
+    def rank(self) -> tuple[bool, bool, int]:
+        """Lower is closer to what the line asks for."""
+        return not self.proves_met, self.wider, self.detector_distance
+
+
+def fitness(
+    trace: CorrectedTrace, line: LimitLine, rule: ScanRule, accepted: Collection[Deviation]
+) -> Fitness:
+    width = 0
+    shortfalls = []
+    if trace.rbw_hz and line.bandwidth_hz and (width := compare_bandwidth(trace.rbw_hz, line.bandwidth_hz)):
+        text = _departs("bandwidth", format_frequency(trace.rbw_hz), format_frequency(line.bandwidth_hz))
+        shortfalls.append(Shortfall(Deviation.BANDWIDTH, text))
+    too_fast = [Shortfall(Deviation.TIME, text) for text in _timing_faults(trace, rule)]
+    any_width = Deviation.BANDWIDTH in accepted
+    high_enough = trace.detector.never_reads_under(line.detector)
+    return Fitness(
+        proves_met=high_enough and (width >= 0 or any_width) and (not too_fast or Deviation.TIME in accepted),
+        proves_exceeded=line.detector.never_reads_under(trace.detector)
+        and (width <= 0 or (any_width and high_enough)),
+        wider=width > 0,
+        detector_distance=CISPR_DETECTORS.index(line.detector) - CISPR_DETECTORS.index(trace.detector)
+        if trace.detector.is_cispr
+        else -1,
+        shortfalls=tuple(shortfalls + too_fast) if high_enough else (),
+    )
+
+
+def step_shortfall(step_hz: float, max_step_hz: float) -> Shortfall:
+    wanted = f"at most {format_frequency(max_step_hz)}"
+    return Shortfall(Deviation.STEP, _departs("step", format_frequency(step_hz, 3), wanted))
+
+
+def _timing_faults(trace: CorrectedTrace, rule: ScanRule) -> list[str]:
+    faults = []
+    if trace.dwell_s and rule.min_dwell_s and trace.dwell_s < rule.min_dwell_s * _TIME_SLACK:
+        wanted = f"at least {format_duration(rule.min_dwell_s)}"
+        faults.append(_departs("dwell", format_duration(trace.dwell_s), wanted))
+    rate, least_rate = trace.sweep_s_per_mhz, rule.min_sweep_s_per_mhz
+    if rule.min_dwell_s and rule.max_step_hz and not least_rate:
+        # A standard that gives only a dwell asks the same time of a sweep for each of its steps.
+        least_rate = rule.min_dwell_s / rule.max_step_hz * 1e6
+    if rate and least_rate and trace.role is not Role.FINAL and rate < least_rate * _TIME_SLACK:
+        wanted = f"at least {format_duration(least_rate)}/MHz"
+        faults.append(_departs("sweep time", f"{format_duration(rate)}/MHz", wanted))
+    if trace.vbw_hz and rule.min_vbw_ratio and (rbw_hz := trace.rbw_hz or rule.bandwidth_hz):
+        least_hz = rule.min_vbw_ratio * rbw_hz
+        if trace.vbw_hz < least_hz * _TIME_SLACK:
+            faults.append(
+                _departs("VBW", format_frequency(trace.vbw_hz), f"at least {format_frequency(least_hz)}")
+            )
+    return faults
+
+
+def _departs(setting: str, found: str, wanted: str) -> str:
+    return f"{setting} {found} where the standard asks for {wanted}"

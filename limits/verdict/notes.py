@@ -1,0 +1,144 @@
+"""What a reader must know about a result: deviations, warnings and remarks."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from limits.basis import Basis
+from limits.corrections import Kind
+from limits.frequency import format_frequency, format_range
+from limits.lines import LimitLine
+from limits.result import Note, Topic
+from limits.spans import Span, hull
+from limits.trace import CorrectedTrace, Overload, Role, Trace
+from limits.units import format_db
+from limits.verdict.coverage import Grid
+from limits.verdict.evidence import ROUNDING_DB, Evidence
+from limits.verdict.finding import Finding
+
+AMBIENT_CLEARANCE_DB = 6.0
+
+
+def notes_on(
+    findings: Sequence[Finding], raw: Sequence[Trace], traces: Sequence[CorrectedTrace], basis: Basis
+) -> list[Note]:
+    evidence = [each for finding in findings for each in finding.evidence]
+    return [
+        *_deviations(evidence, basis),
+        *_chain_warnings(raw, basis),
+        *_overloads(traces),
+        *_ambient(traces, basis),
+        *_settings(evidence),
+        *_limit_remarks(evidence, basis),
+    ]
+
+
+def _by_text(topic: Topic, entries: list[tuple[str, LimitLine]]) -> Iterator[Note]:
+    """One note for each text, with {} replaced by the bands that it concerns."""
+    lines = defaultdict(list)
+    for text, line in sorted(entries, key=lambda entry: entry[1].start_hz):
+        lines[text].append(line)
+    for text, its_lines in lines.items():
+        bands = ", ".join(dict.fromkeys(line.band for line in its_lines))
+        span = hull((line.start_hz, line.stop_hz) for line in its_lines)
+        yield Note(topic, text.replace("{}", bands, 1), span)
+
+
+def _deviations(evidence: Sequence[Evidence], basis: Basis) -> Iterator[Note]:
+    for adjustment in basis.limit.adjustments:
+        yield Note(Topic.DEVIATION, adjustment)
+    yield from _by_text(
+        Topic.DEVIATION,
+        [
+            (f"Accepted in {{}}: {shortfall.text}.", each.line)
+            for each in evidence
+            if basis.criteria.accepted and (each.counts.any() or each.is_final)
+            for shortfall in each.shortfalls
+            if shortfall.deviation in basis.criteria.accepted
+        ],
+    )
+    if count := basis.criteria.highest_peaks:
+        yield Note(
+            Topic.DEVIATION, f"Final readings were required only at the {count} highest peaks of each band."
+        )
+
+
+def _chain_warnings(raw: Sequence[Trace], basis: Basis) -> Iterator[Note]:
+    for correction in basis.corrections:
+        if correction.kind is Kind.NETWORK and basis.limit.network_included:
+            text = f"{basis.limit.standard} takes no correction for the artificial network itself"
+            yield Note(Topic.WARNING, f"{text}, yet the {correction.describe()} was added.")
+        if correction.kind in (Kind.LOSS, Kind.GAIN) and max(correction.db) < 0:
+            effect = "lowers" if correction.kind is Kind.LOSS else "raises"
+            text = f"The {correction.describe()} is negative, which {effect} the levels. Check its sign."
+            yield Note(Topic.WARNING, text)
+    for applied in dict.fromkeys(applied for trace in raw for applied in trace.applied):
+        text = f"Applied by the instrument already: {applied}."
+        if basis.corrections:
+            yield Note(Topic.WARNING, f"{text} Check that no correction repeats it.")
+        else:
+            yield Note(Topic.REMARK, text)
+
+
+def _overloads(traces: Sequence[CorrectedTrace]) -> Iterator[Note]:
+    spans: list[Span] = [
+        (trace.start_hz, trace.stop_hz) for trace in traces if trace.overload is Overload.YES
+    ]
+    if spans:
+        text = f"Overloaded readings from {format_range(*hull(spans))} are stored, but do not count."
+        yield Note(Topic.REMARK, text, hull(spans))
+
+
+def _ambient(traces: Sequence[CorrectedTrace], basis: Basis) -> Iterator[Note]:
+    """The ambient must stay 6 dB under each line. It is read with the detector nearest to the line's own."""
+    ambient = [(trace, Grid(trace)) for trace in traces if trace.role is Role.AMBIENT]
+    for line in basis.criteria.required_lines(basis.limit) if ambient else ():
+        evidence = [Evidence(trace, grid, line, basis.limit, ()) for trace, grid in ambient]
+        evidence = [each for each in evidence if each.hz.size and each.fitness.detector_distance >= 0]
+        ranks = [each.fitness.rank for each in evidence]
+        nearest = [each for each in evidence if each.fitness.rank == min(ranks)]
+        worst = min(nearest, key=lambda each: each.margin_db.min(), default=None)
+        if worst and (margin_db := worst.margin_db.min()) < AMBIENT_CLEARANCE_DB - ROUNDING_DB:
+            hz = format_frequency(worst.hz[worst.margin_db.argmin()])
+            text = (
+                f"The ambient is less than {AMBIENT_CLEARANCE_DB:g} dB under the {line.detector} limit in "
+                f"{line.band}: {worst.trace.detector} at {hz} has a margin of {format_db(margin_db)} dB."
+            )
+            yield Note(Topic.WARNING, text, (line.start_hz, line.stop_hz))
+
+
+def _settings(evidence: Sequence[Evidence]) -> Iterator[Note]:
+    used = [each for each in evidence if each.counts.any()]
+    if any(each.trace.rbw_hz is None and each.line.bandwidth_hz for each in used):
+        yield Note(Topic.REMARK, "The bandwidth is not stated. Judged as if it were the standard's.")
+    if any(
+        (each.rule.min_dwell_s or each.rule.min_sweep_s_per_mhz)
+        and not (each.trace.dwell_s or each.trace.sweep_s_per_mhz)
+        for each in used
+    ):
+        yield Note(Topic.REMARK, "The dwell or sweep time is not stated, so it could not be checked.")
+    yield from _by_text(
+        Topic.REMARK,
+        [
+            (
+                f"In {{}}, a swept peak trace has {each.coarse_step.text}; each point counts over its whole bin.",
+                each.line,
+            )
+            for each in used
+            if each.rests_on_bins and each.coarse_step
+        ],
+    )
+    lacks = []
+    if any(each.trace.cispr_compliant is False for each in used):
+        lacks.append("the instrument lacks CISPR filters or detectors")
+    if any(each.trace.overload is Overload.UNKNOWN for each in used):
+        lacks.append("overload was not reported")
+    if lacks:
+        yield Note(Topic.REMARK, f"Pre-compliance: {', and '.join(lacks)}.")
+
+
+def _limit_remarks(evidence: Sequence[Evidence], basis: Basis) -> Iterator[Note]:
+    for remark in basis.limit.remarks:
+        yield Note(Topic.WARNING, remark)
+    yield from _by_text(
+        Topic.REMARK, [("{}: " + each.line.remark, each.line) for each in evidence if each.line.remark]
+    )

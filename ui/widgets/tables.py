@@ -1,0 +1,153 @@
+"""A read-only table whose rows stand for objects."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QTableView, QWidget
+
+from ui.widgets.labels import tooltip
+
+Row = TypeVar("Row")
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_WIDEST_COLUMN_PX = 360
+
+
+@dataclass(frozen=True)
+class Column(Generic[Row]):
+    title: str
+    text: Callable[[Row], str]
+    # Makes it a column of numbers: aligned right, and sorted by this value, None last.
+    number: Callable[[Row], float | None] | None = None
+    # A row that has a colour is shown bold in it.
+    colour: Callable[[Row], QColor | str | None] | None = None
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.columns: Sequence[Column[Any]] = []
+        self.rows: list[Any] = []
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.columns)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole
+    ) -> Any:
+        if orientation is Qt.Orientation.Horizontal and section < len(self.columns):
+            if role == Qt.ItemDataRole.DisplayRole:
+                return self.columns[section].title
+            if role == Qt.ItemDataRole.TextAlignmentRole:
+                return self._alignment(self.columns[section])
+        return None
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        column, row = self.columns[index.column()], self.rows[index.row()]
+        if role == Qt.ItemDataRole.DisplayRole:
+            return column.text(row)
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return tooltip(column.text(row))
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return self._alignment(column)
+        if role == Qt.ItemDataRole.ForegroundRole and column.colour and (colour := column.colour(row)):
+            return QColor(colour)
+        if role == Qt.ItemDataRole.FontRole and column.colour and column.colour(row):
+            font = QFont()
+            font.setBold(True)
+            return font
+        return None
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        if not 0 <= column < len(self.columns):
+            return
+        number, text = self.columns[column].number, self.columns[column].text
+        self.beginResetModel()
+        descending = order is Qt.SortOrder.DescendingOrder
+        if number:
+            self.rows.sort(key=lambda row: number(row) or 0.0, reverse=descending)
+            self.rows.sort(key=lambda row: number(row) is None)
+        else:
+            self.rows.sort(key=lambda row: text(row).casefold(), reverse=descending)
+        self.endResetModel()
+
+    @staticmethod
+    def _alignment(column: Column[Any]) -> Qt.AlignmentFlag:
+        side = Qt.AlignmentFlag.AlignRight if column.number else Qt.AlignmentFlag.AlignLeft
+        return side | Qt.AlignmentFlag.AlignVCenter
+
+
+class RowTable(QTableView):
+    """Sorts by a click on a heading, and copies its selected rows as text."""
+
+    # The object of the row that was clicked or reached by keyboard.
+    chosen = Signal(object)
+
+    def __init__(self, columns: Sequence[Column[Any]] = (), parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._model = _Model(self)
+        self._model.columns = columns
+        self.setModel(self._model)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.horizontalHeader()
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        header.setResizeContentsPrecision(50)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.setSortingEnabled(True)
+        self.clicked.connect(self._choose)
+
+    @property
+    def rows(self) -> list[Any]:
+        return self._model.rows
+
+    def set_rows(self, rows: Sequence[Any], columns: Sequence[Column[Any]] | None = None) -> None:
+        self._model.beginResetModel()
+        self._model.rows = list(rows)
+        self._model.columns = self._model.columns if columns is None else columns
+        self._model.endResetModel()
+        header = self.horizontalHeader()
+        self._model.sort(header.sortIndicatorSection(), header.sortIndicatorOrder())
+        for column in range(len(self._model.columns) - 1):
+            width = max(self.sizeHintForColumn(column) + 12, header.sectionSizeHint(column))
+            self.setColumnWidth(column, min(width, _WIDEST_COLUMN_PX))
+
+    def selected_rows(self) -> list[Any]:
+        return [
+            self.rows[row] for row in sorted(index.row() for index in self.selectionModel().selectedRows())
+        ]
+
+    def texts(self, rows: Sequence[Any] | None = None) -> list[list[str]]:
+        """The cells of `rows`, or of the whole table."""
+        return [
+            [column.text(row) for column in self._model.columns]
+            for row in (self.rows if rows is None else rows)
+        ]
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            lines = [[column.title for column in self._model.columns], *self.texts(self.selected_rows())]
+            QGuiApplication.clipboard().setText(
+                "\n".join("\t".join(line) for line in lines).replace("−", "-")
+            )
+            return
+        before = self.currentIndex().row()
+        super().keyPressEvent(event)
+        if self.currentIndex().row() != before:
+            self._choose(self.currentIndex())
+
+    def _choose(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.chosen.emit(self.rows[index.row()])
