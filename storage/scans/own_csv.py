@@ -1,0 +1,109 @@
+"""The product's own CSV: `Frequency (Hz),PK (dBuV),AV (dBuV)`, under comments for what headings cannot say."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+import numpy as np
+
+from limits.errors import UserError
+from limits.trace import Origin, Overload, Role, Trace
+from storage.scans.scan import Facts
+from storage.tabular import Sheet
+
+# Such as "# emcbench 1 column 2: origin=simulated rbw_hz=9000". The 1 is the version of the format.
+_VERSION = 1
+_COMMENT = re.compile(r"# emcbench (\d{1,4}) column (\d{1,9}):(.*)", re.IGNORECASE)
+_NUMBERS = ("rbw_hz", "vbw_hz", "dwell_s", "sweep_s_per_mhz")
+
+
+def write_csv(path: Path, traces: Sequence[Trace]) -> None:
+    """One column for each trace. A cell is empty where its trace has no point."""
+    if not traces:
+        raise UserError(f"There is no trace to write to {path.name}.")
+    hz = np.unique(np.concatenate([trace.hz for trace in traces]))
+    levels = np.full((len(traces), hz.size), np.nan)
+    for column, trace in zip(levels, traces, strict=True):
+        column[hz.searchsorted(trace.hz)] = trace.level
+    lines = [
+        f"# emcbench {_VERSION} column {place}: {said}"
+        for place, trace in enumerate(traces, 2)
+        if (said := _comment(trace))
+    ]
+    lines.append(",".join(["Frequency (Hz)", *map(_heading, traces)]))
+    # Every digit is kept: rounding could take a level from just over a limit to just on it.
+    cells = [map(_cell, column.tolist()) for column in (hz, *levels)]
+    lines += map(",".join, zip(*cells, strict=True))
+    partial = path.parent / f"{path.name}.part"
+    try:
+        partial.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        partial.replace(path)
+    except OSError as error:
+        if partial.is_file():
+            partial.unlink()
+        raise UserError(
+            f"{path} cannot be written: {error.strerror}. Close it in other programs, or choose another place."
+        ) from None
+
+
+def _cell(value: float) -> str:
+    return "" if math.isnan(value) else repr(value).removesuffix(".0")
+
+
+def _heading(trace: Trace) -> str:
+    return f"{trace.detector or 'Level'} ({trace.unit})" if trace.unit else str(trace.detector or "Level")
+
+
+def _comment(trace: Trace) -> str:
+    said = [(key, _cell(float(value))) for key in _NUMBERS if (value := getattr(trace, key))]
+    defaults = {"origin": Origin.MEASURED, "role": Role.SCAN, "overload": Overload.UNKNOWN}
+    for key, default in (defaults | {"swept": False, "cispr_compliant": None}).items():
+        if getattr(trace, key) != default:
+            said.append((key, str(getattr(trace, key)).lower()))
+    said += [(key, getattr(trace, key)) for key in ("position", "mode") if getattr(trace, key)]
+    said += [("applied", each) for each in trace.applied]
+    # Quoted, so that no text holds a separator or a line end.
+    return " ".join(f"{key}={quote(value)}" for key, value in said)
+
+
+def read_comments(sheet: Sheet, stop: int, column: int) -> Facts:
+    """What the comments above row `stop` say of `column`, which counts from 0."""
+    facts = Facts()
+    for row, cells in sheet.rows(0, stop):
+        comment = _COMMENT.match(" ".join(cells))
+        if comment and int(comment[1]) > _VERSION:
+            raise sheet.error(row, "a later release of emcbench wrote this file. Update emcbench.")
+        if comment and int(comment[2]) == column + 1:
+            for item in comment[3].split():
+                key, _, value = item.partition("=")
+                try:
+                    facts |= _fact(key.lower(), unquote(value), facts)
+                except (KeyError, ValueError):
+                    raise sheet.error(row, f'"{item[:40]}" is not understood. Mend or remove it.') from None
+    return facts
+
+
+def _fact(key: str, text: str, earlier: Facts) -> Facts:
+    def positive() -> float:
+        if not 0 < (value := float(text.replace(",", "."))) < math.inf:
+            raise ValueError(text)
+        return value
+
+    flags = {"true": True, "false": False}
+    readers: dict[str, Callable[[], Facts]] = {
+        "rbw_hz": lambda: Facts(rbw_hz=positive()),
+        "vbw_hz": lambda: Facts(vbw_hz=positive()),
+        "dwell_s": lambda: Facts(dwell_s=positive()),
+        "sweep_s_per_mhz": lambda: Facts(sweep_s_per_mhz=positive()),
+        "origin": lambda: Facts(origin=Origin(text.lower())),
+        "role": lambda: Facts(role=Role(text.lower())),
+        "overload": lambda: Facts(overload=Overload(text.lower())),
+        "swept": lambda: Facts(swept=flags[text.lower()]),
+        "cispr_compliant": lambda: Facts(cispr_compliant=flags[text.lower()]),
+        "position": lambda: Facts(position=text),
+        "mode": lambda: Facts(mode=text),
+        "applied": lambda: Facts(applied=(*earlier.get("applied", ()), text)),
+    }
+    return readers[key]()

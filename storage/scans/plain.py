@@ -1,0 +1,214 @@
+"""Any ordinary table of frequencies and levels, with or without headings. The product's own CSV is one."""
+
+import re
+from collections import defaultdict
+from typing import Unpack
+
+import numpy as np
+
+from limits.errors import UserError
+from limits.frequency import HZ_PER_UNIT, parse_frequency_unit
+from storage.scans.header import Header
+from storage.scans.levels import detector_in, effective_detector, parse_scale, unit_in
+from storage.scans.own_csv import read_comments
+from storage.scans.scan import Facts, Scan
+from storage.tabular import Layout, Sheet, Table, find_layout, frequency_unit_in, parse_number, read_table
+
+FORMAT = "csv"
+
+_NOT_A_LEVEL = re.compile(
+    r"(?<![a-z])(?:limits?|lim|grenzwert|margins?|delta|diff|difference|corr|correction|factor|af|loss|gain|"
+    r"att|attenuation|angle|azimuth|height|phase|time|index|idx|no|nr|point|band|rbw|vbw|bandwidth|"
+    r"freq|frequency|detector)(?![a-z])"
+)
+_CORRECTION = re.compile(r"factor|loss|gain|impedance|db ?\(?(?:1?/m|s/m|ohm|ω)")
+_BANDWIDTH = re.compile(r"\W*(?:rbw|bandwidth)", re.IGNORECASE)
+
+
+def recognises(sheet: Sheet) -> bool:
+    return True
+
+
+def read(sheet: Sheet, scan: Scan) -> None:
+    layout = find_layout(sheet)
+    preamble = _preamble(sheet, layout)
+    facts = Facts(
+        rbw_hz=preamble.positive("RBW", "Resolution Bandwidth"),
+        vbw_hz=preamble.positive("VBW", "Video Bandwidth"),
+        detector=effective_detector(preamble.text("Detector"), preamble.text("Trace Mode", "Trace Type")),
+        applied=preamble.in_effect("Transducer", "Level Offset", "Ref Level Offset", "Ref Offset"),
+        settings=preamble.settings(),
+    )
+    if layout.stop < len(sheet) and any(sheet.rows(layout.stop)):
+        scan.remark(f"the text below the table, from line {layout.stop + 1} on, was not read.")
+    unit = preamble.text("Unit", "Level Unit", "y-Unit", "Y Axis Unit", "Y Axis Units")
+    frequency_unit = parse_frequency_unit(preamble.text("Frequency Unit", "x-Unit", "X Axis Units"))
+    if layout.headings:
+        add_columns(sheet, scan, layout, unit=unit, frequency_unit=frequency_unit, **facts)
+    else:
+        _add_unnamed_columns(sheet, scan, layout, unit, frequency_unit, facts)
+
+
+def add_columns(
+    sheet: Sheet,
+    scan: Scan,
+    layout: Layout,
+    *,
+    unit: str = "",
+    frequency_unit: str | None = None,
+    **facts: Unpack[Facts],
+) -> Table:
+    """Add a trace for each column of levels. A heading outranks the units and the detector given here."""
+    headings, hz_column = layout.headings, layout.frequency_column
+    if not headings:
+        raise sheet.error(layout.start, "the column headings above this row are missing. Export it again.")
+    columns = _level_columns(sheet, scan, layout)
+    table = read_table(sheet, layout.start, layout.stop, _width(sheet, layout), [hz_column, *columns])
+    frequency_unit = (
+        _unit_beside(table, hz_column) or frequency_unit_in(headings[hz_column]) or frequency_unit
+    )
+    for part, row_facts in _groups(table, headings):
+        for column in columns:
+            known = facts | row_facts | read_comments(sheet, layout.heading_row, column)
+            # Under trace averaging or min hold, a column named "Peak" holds no peaks.
+            if (overall := known.get("detector")) is None or overall.is_cispr:
+                known["detector"] = detector_in(headings[column]) or overall
+            scan.add(
+                part,
+                column,
+                label=f'column "{headings[column]}"',
+                unit=unit_in(headings[column]) or _unit_beside(table, column) or unit,
+                frequency_unit=frequency_unit,
+                frequency_column=hz_column,
+                **known,
+            )
+    return table
+
+
+def _preamble(sheet: Sheet, layout: Layout) -> Header:
+    """Settings above the table, as cells or as text such as "# RBW: 9 kHz"."""
+    rows = []
+    for _, cells in sheet.rows(0, layout.heading_row):
+        text = " ".join(cells).lstrip("#!%/ ")
+        typed = re.fullmatch(r"([^:=\d]+?)\s*[:=]\s*(.*)", text)
+        rows.append([typed[1], typed[2]] if typed else [cells[0].lstrip("#!%/ "), *cells[1:]])
+    return Header(rows)
+
+
+def _width(sheet: Sheet, layout: Layout) -> int:
+    """The last heading may have a column of units beside it, which has no heading of its own."""
+    beyond = sheet.cells(layout.start)[len(layout.headings) :]
+    return len(layout.headings) + (len(beyond) == 1 and parse_number(beyond[0]) is None)
+
+
+def _is_unit(text: str) -> bool:
+    return bool(
+        parse_frequency_unit(text) or (len(text) > 1 and parse_scale(text)) or text[:2].lower() == "db"
+    )
+
+
+def _unit_beside(table: Table, column: int) -> str:
+    """The unit that every row gives in the cell after `column`, if there is one."""
+    first = "".join(table.sheet.cells(table.rows[0])[column + 1 : column + 2])
+    if not _is_unit(first):
+        return ""
+    for row, unit in zip(table.rows, table.texts(column + 1), strict=True):
+        if unit != first:
+            raise table.sheet.error(
+                row, f'the unit changes from {first} to "{unit}". Use one unit throughout.'
+            )
+    return first
+
+
+def _level_columns(sheet: Sheet, scan: Scan, layout: Layout) -> list[int]:
+    headings = layout.headings
+    first_rows = [cells for _, cells in sheet.rows(layout.start, min(layout.stop, layout.start + 50))]
+    others = [place for place in range(len(headings)) if place != layout.frequency_column]
+    numeric = [
+        place
+        for place in others
+        if any(parse_number("".join(cells[place : place + 1])) is not None for cells in first_rows)
+    ]
+    possible = [place for place in others if _may_be_level(headings[place])]
+    named = [place for place in possible if unit_in(headings[place]) or detector_in(headings[place])]
+    # Before the frequency, a column that does not call itself a level is a band or a point number.
+    unnamed = [place for place in possible if place in numeric and place > layout.frequency_column]
+    columns = sorted({*named, *unnamed})
+    if not columns:
+        looks = " It looks like a correction table." if _CORRECTION.search(" ".join(headings).lower()) else ""
+        raise sheet.error(
+            layout.heading_row, f"no column holds levels.{looks} A scan has headings such as PK (dBuV)."
+        )
+    if left := [headings[place] for place in numeric if place not in columns]:
+        scan.remark(f"these columns were not read as levels: {', '.join(left)}.")
+    return columns
+
+
+def _may_be_level(heading: str) -> bool:
+    words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading).lower()
+    found = _NOT_A_LEVEL.findall(words)
+    if parse_scale(unit_in(heading)) or detector_in(heading):
+        # "Corr. level (dBµV)" and "PK, RBW 9 kHz" are levels; "QP limit (dBµV)" is not.
+        return not any(word.startswith(("lim", "grenz", "margin", "delta", "diff", "freq")) for word in found)
+    return not (found or _CORRECTION.search(words) or frequency_unit_in(heading))
+
+
+def _groups(table: Table, headings: tuple[str, ...]) -> list[tuple[Table, Facts]]:
+    """The table, split where it has a column of detectors or of bandwidths."""
+    detector_at = next((place for place, each in enumerate(headings) if each.lower() == "detector"), None)
+    rbw_at = next((place for place, each in enumerate(headings) if _BANDWIDTH.match(each)), None)
+    if detector_at is None and rbw_at is None:
+        return [(table, Facts())]
+    keys = ([""] * len(table) if place is None else table.texts(place) for place in (detector_at, rbw_at))
+    points = defaultdict(list)
+    for point, key in enumerate(zip(*keys, strict=True)):
+        points[key].append(point)
+    groups = []
+    for (detector, rbw), members in points.items():
+        facts = Facts(detector=effective_detector(detector)) if detector else Facts()
+        if rbw_at is not None and (unit := frequency_unit_in(rbw) or frequency_unit_in(headings[rbw_at])):
+            number = parse_number(rbw.lower().removesuffix(unit.lower())) or 0.0
+            facts["rbw_hz"] = number * HZ_PER_UNIT[unit] if number > 0 else None
+        groups.append((table.part(members), facts))
+    return groups
+
+
+def _add_unnamed_columns(
+    sheet: Sheet, scan: Scan, layout: Layout, unit: str, frequency_unit: str | None, facts: Facts
+) -> None:
+    first = sheet.cells(layout.start)
+    words = [place for place, cell in enumerate(first) if _is_unit(cell) or (place == 0 and not cell)]
+    numeric = [place for place in range(len(first)) if place not in words] if words else None
+    table = read_table(sheet, layout.start, layout.stop, len(first) if words else None, numeric)
+    columns = list(table.columns)
+    while len(columns) > 2 and _is_index(table, columns):
+        scan.remark(f"column {columns.pop(0) + 1} was taken for a band or point number.")
+    if len(columns) < 2:
+        raise UserError(f"{sheet.name} needs a column of frequencies and one of levels. Export it again.")
+    # A title such as "Level in dBµV" still says the unit.
+    title = " ".join(" ".join(cells) for _, cells in sheet.rows(max(0, layout.start - 1), layout.start))
+    if re.match(r"\W*freq", title, re.IGNORECASE) and not re.search("[0-9]", title):
+        frequency_unit = frequency_unit or frequency_unit_in(title)
+        unit = unit or (unit_in(title) if len(columns) == 2 else "")
+    for column in columns[1:]:
+        scan.add(
+            table,
+            column,
+            label=f"column {column + 1}",
+            unit=_unit_beside(table, column) or unit,
+            frequency_unit=_unit_beside(table, columns[0]) or frequency_unit,
+            frequency_column=columns[0],
+            **facts,
+        )
+
+
+def _is_index(table: Table, columns: list[int]) -> bool:
+    """Whether the first of `columns` counts bands or points, with rising frequencies further on."""
+    index = table.columns[columns[0]]
+    steps = np.diff(index)
+    counts = index[0] in (0, 1) and bool((np.isin(steps, (0, 1)) | (index[1:] == index[0])).all())
+    later = [table.columns[place] for place in columns[1:-1][:2]]
+    # 1, 2, 3 may also be MHz. Then what follows are levels, which do not rise steadily for long.
+    return counts and any(
+        (np.diff(hz) >= 0).all() and hz[-1] > hz[0] >= 0 and (len(hz) >= 10 or hz[-1] > 300) for hz in later
+    )

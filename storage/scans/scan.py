@@ -1,0 +1,168 @@
+"""Collects a file's traces. Every format adds its columns here, so all are cleaned by the same rules."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TypedDict, TypeVar, Unpack
+
+import numpy as np
+
+from limits.errors import UserError
+from limits.frequency import format_frequency, parse_frequency_unit
+from limits.trace import Origin, Overload, Role, Trace
+from limits.units import Detector, Floats, Unit
+from storage.scans.levels import Scale, parse_scale
+from storage.tabular import MAX_POINTS, Table, too_many_points
+
+T = TypeVar("T")
+
+# No reading in any unit lies further from 0 dB. Instruments write -893, -999 or -2147 for "empty".
+_PLAUSIBLE_DB = 300.0
+# SCPI writes 9.91E37 for "not a number" and 9.9E37 for infinity.
+_SCPI_SENTINEL = 1e30
+_NINES = (999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999)
+
+
+@dataclass(frozen=True)
+class ScanHints:
+    """The engineer's answers. They fill only what the file does not say."""
+
+    detector: Detector | None = None
+    unit: Unit | None = None
+    frequency_unit: str | None = None
+    rbw_hz: float | None = None
+    swept: bool = False
+    position: str = ""
+
+
+class Facts(TypedDict, total=False):
+    """What a file says of a trace: fields of `Trace`."""
+
+    detector: Detector | None
+    rbw_hz: float | None
+    vbw_hz: float | None
+    dwell_s: float | None
+    sweep_s_per_mhz: float | None
+    swept: bool
+    role: Role
+    position: str
+    mode: str
+    overload: Overload
+    cispr_compliant: bool | None
+    origin: Origin
+    applied: tuple[str, ...]
+    instrument: str
+    settings: dict[str, str]
+
+
+class Scan:
+    def __init__(self, name: str, hints: ScanHints) -> None:
+        self.name = name
+        self.hints = hints
+        self.traces: list[Trace] = []
+        self.measured_at: datetime | None = None
+        self.remarks: tuple[str, ...] = ()
+
+    def remark(self, text: str) -> None:
+        if (remark := f"{self.name}: {text}") not in self.remarks:
+            self.remarks += (remark,)
+
+    def add(
+        self,
+        table: Table,
+        column: int,
+        *,
+        label: str,
+        unit: str,
+        frequency_unit: str | None,
+        frequency_column: int = 0,
+        **facts: Unpack[Facts],
+    ) -> None:
+        """Add a column as a trace, unless it is empty. The units are in the file's own spelling."""
+        if column not in table.columns:
+            raise table.sheet.error(
+                table.rows[0], f"the levels of {label} are missing. Export the file again."
+            )
+        hz = self.frequencies(table, frequency_column, frequency_unit)
+        scale = self._scale(label, unit)
+        level = self._levels(table, column, label, scale)
+        hz, level = self._tidy(hz, level)
+        if not hz.size:
+            return
+        facts["detector"] = self._settle("detector", facts.get("detector"), self.hints.detector)
+        facts["rbw_hz"] = self._settle("bandwidth in Hz", facts.get("rbw_hz"), self.hints.rbw_hz)
+        facts["position"] = self._settle("position", facts.get("position") or None, self.hints.position) or ""
+        if self.hints.swept and facts.get("swept") is False:
+            self.remark("the file says that it was measured in steps, so it is not taken as swept.")
+        facts.setdefault("swept", self.hints.swept)
+        known_unit = self._settle("unit", scale.unit if scale else None, self.hints.unit)
+        self.traces.append(Trace(hz, level, known_unit, name=self.name, **facts))
+        if sum(map(len, self.traces)) > MAX_POINTS:
+            raise too_many_points(self.name)
+
+    def frequencies(self, table: Table, column: int, unit: str | None) -> Floats:
+        """A column in Hz, still in the file's order."""
+        stated = parse_frequency_unit(unit or "")
+        if unit and not stated:
+            raise UserError(f'{self.name} has "{unit}" along its axis, not frequency. Export a spectrum.')
+        return table.hertz(column, self._settle("frequency unit", stated, self.hints.frequency_unit))
+
+    def _settle(self, what: str, stated: T | None, hinted: T | None) -> T | None:
+        if stated is not None and hinted and hinted != stated:
+            self.remark(f"the file gives the {what} as {stated}, so {hinted} was not used in its place.")
+        return hinted if stated is None else stated
+
+    def _scale(self, label: str, unit: str) -> Scale | None:
+        if unit.strip().lower() in ("", "db"):
+            return None
+        scale = parse_scale(unit)
+        if scale is None:
+            raise UserError(
+                f'{self.name}: {label} is in "{unit}", which cannot be judged. '
+                f"Export it in one of {', '.join(each.label for each in Unit)}."
+            )
+        if scale != Scale(scale.unit):
+            self.remark(f"{label} was converted to {scale.unit.label}.")
+        return scale
+
+    def _levels(self, table: Table, column: int, label: str, scale: Scale | None) -> Floats:
+        """The column in dB, with NaN where it holds no reading."""
+        level = table.columns[column]
+        if scale and scale != Scale(scale.unit):
+            level = scale.to_db(np.where(np.abs(level) < _SCPI_SENTINEL, level, np.nan))
+        if -_PLAUSIBLE_DB < level.min() and level.max() < _PLAUSIBLE_DB:
+            return level
+        empty = (
+            np.isnan(level) | (level <= -_PLAUSIBLE_DB) | (level >= _SCPI_SENTINEL) | np.isin(level, _NINES)
+        )
+        if (wrong := np.flatnonzero(~empty & (level >= _PLAUSIBLE_DB))).size:
+            raise table.sheet.error(
+                table.rows[wrong[0]],
+                f"{level[wrong[0]]:g} in {label} cannot be a level in dB. "
+                "Mend the row, or name the columns in a heading such as Frequency (Hz),PK (dBuV).",
+            )
+        if empty.all():
+            self.remark(f"{label} holds no readings and was left out.")
+        else:
+            self.remark(
+                f"{label} has no reading in {empty.sum()} of {len(table)} rows, first in line "
+                f"{table.rows[int(empty.argmax())] + 1}. Those frequencies count as not measured."
+            )
+        return np.where(empty, np.nan, level)
+
+    def _tidy(self, hz: Floats, level: Floats) -> tuple[Floats, Floats]:
+        """Positive, rising frequencies, each with its highest level."""
+        if (hz == 0).any():
+            self.remark("the point at 0 Hz was left out: it shows the analyser's own oscillator.")
+        keep = (hz > 0) & ~np.isnan(level)
+        if not keep.all():
+            hz, level = hz[keep], level[keep]
+        if (hz[1:] > hz[:-1]).all():
+            return hz, np.ascontiguousarray(level)
+        if (hz[1:] < hz[:-1]).any():
+            self.remark("the rows were sorted by frequency.")
+        order = hz.argsort(kind="stable")
+        unique, firsts, counts = np.unique(hz[order], return_index=True, return_counts=True)
+        if unique.size < hz.size:
+            first = format_frequency(unique[(counts > 1).argmax()])
+            self.remark(f"where a frequency is repeated (first at {first}), the highest level was kept.")
+        return unique, np.maximum.reduceat(level[order], firsts)

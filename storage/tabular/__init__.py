@@ -1,0 +1,21 @@
+"""Tables in files: the one place that decodes bytes, splits rows and parses numbers."""
+
+from storage.tabular.files import open_sheet, read_bytes
+from storage.tabular.headings import Layout, find_layout, frequency_unit_in
+from storage.tabular.numbers import parse_number
+from storage.tabular.sheet import Sheet
+from storage.tabular.table import MAX_POINTS, Table, read_table, too_many_points
+
+__all__ = [
+    "MAX_POINTS",
+    "Layout",
+    "Sheet",
+    "Table",
+    "find_layout",
+    "frequency_unit_in",
+    "open_sheet",
+    "parse_number",
+    "read_bytes",
+    "read_table",
+    "too_many_points",
+]

@@ -1,0 +1,128 @@
+"""Where an ordinary table lies in a sheet, and what its columns are called."""
+
+import re
+from dataclasses import dataclass
+
+from limits.errors import UserError
+from limits.frequency import parse_frequency_unit
+from storage.tabular.numbers import is_missing, parse_number
+from storage.tabular.sheet import HEAD_ROWS, SPACES, Sheet
+
+_FREQUENCY = re.compile(r"fr[eé][qck]|^\W*f(?![^\W_])|^\W*f[kmg]?hz|频率|周波数|частота", re.IGNORECASE)
+_HERTZ = re.compile(r"(?:(?<![a-z])|(?<=freq)|(?<=frequency)|(?<=^f))([kmg]?hz)(?![a-z])", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The data are rows `start` up to `stop`. `headings` is empty if the table has none."""
+
+    start: int
+    stop: int
+    headings: tuple[str, ...]
+    frequency_column: int
+    # The rows above the headings are the preamble.
+    heading_row: int
+
+
+def frequency_unit_in(heading: str) -> str | None:
+    """The key of HZ_PER_UNIT that a heading such as "Freq. [MHz]" or "freq_Hz" names, if just one."""
+    units = {parse_frequency_unit(found) for found in _HERTZ.findall(heading)}
+    return units.pop() if len(units) == 1 else None
+
+
+def find_layout(sheet: Sheet, start: int = 0) -> Layout:
+    """The table from row `start` on. Text above and below it is passed over."""
+    above: list[tuple[int, list[str]]] = []
+    for row, cells in sheet.rows(start, start + HEAD_ROWS):
+        heading_row, headings = _headings(sheet, above, cells)
+        column = _frequency_column(headings)
+        if _is_data(cells, column):
+            if above and column is None and _is_garbled(above[-1][1], cells):
+                raise _garbled(sheet, above[-1][0])
+            stop = _end_of_data(sheet, row)
+            return Layout(row, stop, headings, column or 0, heading_row if headings else row)
+        if column is not None and len(cells) == len(headings) and _count_numbers(cells):
+            raise _garbled(sheet, row)
+        above.append((row, cells))
+    raise UserError(
+        f"{sheet.name} holds no table of numbers. It needs a column of frequencies and one of values, "
+        "under headings such as Frequency (MHz)."
+    )
+
+
+def _garbled(sheet: Sheet, row: int) -> UserError:
+    return sheet.error(row, f'"{sheet.lines[row].strip()[:40]}" is not a whole row of numbers. Mend the row.')
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(parse_number(cell) is not None for cell in cells)
+
+
+def _is_data(cells: list[str], frequency_column: int | None) -> bool:
+    if frequency_column is not None:
+        return _count_numbers(cells[frequency_column : frequency_column + 1]) == 1
+    return parse_number(next(filter(None, cells))) is not None and _count_numbers(cells) > 1
+
+
+def _is_garbled(cells: list[str], data: list[str]) -> bool:
+    """Whether the row above the data is a damaged row of data, not a title or a date."""
+    partly = len(cells) == len(data) and _count_numbers(cells) > 0
+    return partly and bool(re.match(r"[0-9]", cells[0])) and not any(map(str.isalpha, cells[1:-1]))
+
+
+def _frequency_column(headings: tuple[str, ...]) -> int | None:
+    named = (place for place, heading in enumerate(headings) if _FREQUENCY.search(heading))
+    in_hertz = (place for place, heading in enumerate(headings) if frequency_unit_in(heading))
+    return next(named, next(in_hertz, None))
+
+
+def _headings(
+    sheet: Sheet, above: list[tuple[int, list[str]]], data: list[str]
+) -> tuple[int, tuple[str, ...]]:
+    """The last one or two rows above `data`, if they are headings: names, and perhaps units beneath."""
+    if not above:
+        return 0, ()
+    row, lower = above[-1]
+    lower = _heading_cells(sheet, lower)
+    if len(lower) < 2 and not frequency_unit_in("".join(lower)[:5]):
+        return 0, ()
+    if _count_numbers(lower) and not (_FREQUENCY.search(lower[0]) and _count_numbers(lower[1:2]) == 0):
+        return 0, ()
+    upper = _heading_cells(sheet, above[-2][1]) if len(above) > 1 else []
+    units_beneath = not lower[0] or parse_frequency_unit(lower[0].strip("[]() "))
+    if (
+        len(upper) > 1
+        and not _count_numbers(upper)
+        and not any(map(_FREQUENCY.search, lower))
+        and (units_beneath or (any(map(_FREQUENCY.search, upper)) and any(map(frequency_unit_in, lower))))
+    ):
+        width = max(len(upper), len(lower))
+        # A merged cell's name stands over the first of its columns only.
+        for place in range(1, width):
+            if not any(upper[place : place + 1]):
+                upper[place : place + 1] = [upper[place - 1] if place > 1 else ""]
+        lower += [""] * (width - len(lower))
+        return above[-2][0], tuple(f"{name} {unit}".strip() for name, unit in zip(upper, lower, strict=True))
+    if len(lower) < 2 or (sheet.separator == SPACES and len(lower) != len(data)):
+        return 0, ()
+    return row, tuple(lower)
+
+
+def _heading_cells(sheet: Sheet, cells: list[str]) -> list[str]:
+    if len(cells) == 1 and "][" in cells[0]:
+        return re.findall(r"\[([^\]]*)\]", cells[0])
+    first = cells[0].lstrip("#!%/ ")
+    return [first, *cells[1:]] if first or sheet.separator != SPACES else cells[1:]
+
+
+def _end_of_data(sheet: Sheet, start: int) -> int:
+    """Past the last row that starts like a row of data. What follows is a footer."""
+    first = sheet.cells(start)
+    place = next(place for place, cell in enumerate(first) if parse_number(cell) is not None)
+    for row in range(len(sheet) - 1, start, -1):
+        cells = sheet.cells(row)
+        cell = "".join(cells[place : place + 1])
+        whole = len(cells) == len(first) and parse_number(cells[-1]) is not None
+        if re.match(r"[+\-.,]?[0-9]", cell) or (whole and (is_missing(cell) or re.search("[0-9]", cell))):
+            return row + 1
+    return start + 1

@@ -1,0 +1,96 @@
+"""A file as rows of cells. Rows count from 0 here, and from 1 in messages."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from limits.errors import UserError
+from storage.tabular.numbers import is_missing, parse_number
+
+SPACES = " "
+# No instrument's header is longer. It bounds the time spent on a file that is something else.
+HEAD_ROWS = 2000
+
+_BRACKETED = r"[(\[][^)\]]*[)\]]"
+_WORD = re.compile(rf'"[^"]*"|{_BRACKETED}|\S+(?: {_BRACKETED})?')
+
+
+class Sheet:
+    def __init__(self, name: str, lines: list[str]) -> None:
+        self.name = name
+        self.ends_with_newline = not lines[-1].strip()
+        while lines and not lines[-1].strip():
+            lines.pop()
+        self.lines = lines
+        self.separator = _find_separator(lines)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def split(self, row: int) -> list[str]:
+        """Every cell of a row, the empty ones at its end too."""
+        return _split(self.lines[row], self.separator)
+
+    def cells(self, row: int) -> list[str]:
+        """The cells of a row, up to the last that is filled. A spreadsheet pads rows with empty ones."""
+        cells = self.split(row)
+        while cells and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def rows(self, start: int = 0, stop: int | None = None) -> Iterator[tuple[int, list[str]]]:
+        """The rows that are not empty, each with its index."""
+        for row in range(start, len(self) if stop is None else min(stop, len(self))):
+            if cells := self.cells(row):
+                yield row, cells
+
+    def find(self, pattern: str, start: int = 0, stop: int | None = None) -> int | None:
+        """The first row that begins with `pattern` in any letter case. A comma stands for the separator."""
+        begins = re.compile(r"[\s\"]*(?:" + pattern.replace(",", r'[\s"]*[,;|\s][\s"]*') + ")", re.IGNORECASE)
+        rows = range(start, len(self) if stop is None else min(stop, len(self)))
+        return next((row for row in rows if begins.match(self.lines[row])), None)
+
+    def require(self, pattern: str, what: str, start: int = 0) -> int:
+        """As `find`, for a row without which the file is incomplete."""
+        row = self.find(pattern, start)
+        if row is None:
+            raise self.error(len(self) - 1, f"the file ends without {what}. Export it again.")
+        return row
+
+    def has(self, *patterns: str) -> bool:
+        """Whether the head of the file has a row for each pattern."""
+        return all(self.find(pattern, 0, HEAD_ROWS) is not None for pattern in patterns)
+
+    def error(self, row: int, problem: str) -> UserError:
+        return UserError(f"{self.name}, line {row + 1}: {problem}")
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        line = line.strip()
+        if "  " in line and line[:1].isalpha() and not line[-1].isdigit():  # headings of several words
+            return re.split(r"\s{2,}", line)
+        return [word.strip('"') for word in _WORD.findall(line)]
+    if '"' in line and len(line) < csv.field_size_limit():
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
+    return [cell.strip() for cell in line.split(separator)]
+
+
+def _find_separator(lines: list[str]) -> str:
+    """The separator that makes most rows into numbers, judged on rows from all over the file."""
+    sample = [line[:2000] for line in lines[:: len(lines) // 100 + 1] + lines[-10:]]
+
+    def score(separator: str) -> float:
+        total = 0.0
+        for line in sample:
+            cells = [cell for cell in _split(line, separator) if not is_missing(cell)]
+            numbers = sum(parse_number(cell) is not None for cell in cells)
+            total += numbers / len(cells) if numbers > 1 else 0.0
+        # Spaces also split what tabs split, but lose the empty cells.
+        return (
+            total / 2 if separator == SPACES and any("\t" in line.strip() for line in sample[-3:]) else total
+        )
+
+    return max(
+        ("\t", ";", ",", "|", SPACES), key=lambda each: (score(each), each != SPACES and each in sample[0])
+    )

@@ -1,0 +1,169 @@
+"""The rows of numbers in a sheet. A row is read or refused, never skipped."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from limits.errors import MissingInformation, Question, UserError
+from limits.frequency import HZ_PER_UNIT
+from limits.units import Floats
+from storage.tabular.numbers import decimal_mark, is_missing, parse_number
+from storage.tabular.sheet import SPACES, Sheet
+
+MAX_POINTS = 20_000_000
+_MAX_HZ = 1e12
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: Sheet
+    # For each point, its row in the sheet.
+    rows: Sequence[int]
+    # By their place in the row. A missing cell is NaN.
+    columns: dict[int, Floats]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def texts(self, column: int) -> list[str]:
+        return ["".join(self.sheet.split(row)[column : column + 1]) for row in self.rows]
+
+    def part(self, points: Sequence[int]) -> "Table":
+        columns = {place: values[np.asarray(points, dtype=int)] for place, values in self.columns.items()}
+        return Table(self.sheet, [self.rows[point] for point in points], columns)
+
+    def hertz(self, column: int, unit: str | None) -> Floats:
+        """A column of frequencies in `unit`, a key of HZ_PER_UNIT, as Hz."""
+        values = self.columns[column]
+        if (wrong := np.flatnonzero(~((values >= 0) & (values <= _MAX_HZ)))).size:
+            problem = "is missing" if np.isnan(values[wrong[0]]) else f"cannot be {values[wrong[0]]:g}"
+            raise self.sheet.error(self.rows[wrong[0]], f"the frequency {problem}. Mend the row.")
+        if unit is None:
+            raise MissingInformation(
+                f"{self.sheet.name} does not say the unit of its frequencies, which run from "
+                f"{values.min():.10g} to {values.max():.10g}. Choose the frequency unit.",
+                Question.FREQUENCY_UNIT,
+                tuple(HZ_PER_UNIT),
+            )
+        if values.max() * HZ_PER_UNIT[unit] > _MAX_HZ:
+            raise self.sheet.error(
+                self.rows[int(values.argmax())],
+                f"the frequency cannot be {values.max():.10g} {unit}. Check the frequency unit.",
+            )
+        # Rounding makes 0.1725 MHz exactly 172500 Hz.
+        return values.copy() if unit == "Hz" else np.round(values * HZ_PER_UNIT[unit], 4)
+
+    def expect(self, count: float | None) -> None:
+        """Refuse a table with fewer points than its header announces."""
+        if count is not None and len(self) < count:
+            raise self.sheet.error(
+                self.rows[-1],
+                f"the data end after {len(self)} of the {count:.0f} points that the header announces. "
+                "The file is incomplete: copy or export it again.",
+            )
+
+
+def too_many_points(name: str) -> UserError:
+    return UserError(f"{name} has over {MAX_POINTS:,} points. Export the scan in several parts.")
+
+
+def read_table(
+    sheet: Sheet, start: int, stop: int, width: int | None = None, numeric: Sequence[int] | None = None
+) -> Table:
+    """Rows `start` up to `stop`, of `width` cells at most. The `numeric` columns (default: all) are parsed.
+
+    Empty rows and "#" comments are passed over. Without `width`, the widest of the first rows sets it.
+    """
+    first = next((row for row, _ in sheet.rows(start, stop)), None)
+    if first is None:
+        raise sheet.error(min(start, len(sheet)) - 1, "no data follow. Export the file again.")
+    while not sheet.cells(stop - 1):
+        stop -= 1
+    if width is None:
+        widths = [len(cells) for _, cells in sheet.rows(first, min(stop, first + 20))]
+        width = max(2, *(each for each in widths if widths.count(each) > 1 or len(widths) < 4), min(widths))
+    numeric = range(width) if numeric is None else numeric
+    if (stop - first) * (len(numeric) - 1) > MAX_POINTS:
+        raise too_many_points(sheet.name)
+    if stop == len(sheet):
+        _refuse_cut_off(sheet, first, width)
+    values = _read_clean(sheet, first, stop)
+    if values is not None and values.shape == (stop - first, width):
+        return Table(sheet, range(first, stop), {place: values[:, place] for place in numeric})
+    return _read_cell_by_cell(sheet, first, stop, width, numeric)
+
+
+def _read_clean(sheet: Sheet, start: int, stop: int) -> Floats | None:
+    """The fast way, for rows of nothing but numbers."""
+    lines, separator = sheet.lines[start:stop], sheet.separator
+    if lines[0].rstrip().endswith(separator):
+        lines = [line.rstrip(separator + " ") for line in lines]
+    if separator != "," and any("," in line for line in lines[:100]):
+        text = "\n".join(lines)
+        if "." in text:
+            return None
+        lines = text.replace(",", ".").split("\n")
+    if not lines[0].strip():
+        return None
+    try:
+        values = np.loadtxt(lines, delimiter=separator.strip(SPACES) or None, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def _read_cell_by_cell(sheet: Sheet, start: int, stop: int, width: int, numeric: Sequence[int]) -> Table:
+    mark = decimal_mark(
+        cells[place] for _, cells in sheet.rows(start, stop) for place in numeric if place < len(cells)
+    )
+    rows: list[int] = []
+    values = np.full((stop - start, len(numeric)), np.nan)
+    for row, cells in sheet.rows(start, stop):
+        if cells[0].startswith("#") and not is_missing(cells[0]) and re.match(r"#+\s*[^\W\d]", cells[0]):
+            continue
+        # Between spaces, nothing shows which cell of a short row is the missing one.
+        if len(cells) > width or (sheet.separator == SPACES and len(cells) < width):
+            raise sheet.error(
+                row, f"the row has {len(cells)} cells, but the table has {width} columns. Mend the row."
+            )
+        for index, place in enumerate(numeric):
+            cell = cells[place] if place < len(cells) else ""
+            if (number := parse_number(cell, mark)) is not None:
+                values[len(rows), index] = number
+            elif not is_missing(cell):
+                like = " written like the others" if parse_number(cell) is not None else ""
+                raise sheet.error(
+                    row, f'"{cell[:40]}" is not a number{like}. Mend the row, or export the file again.'
+                )
+        rows.append(row)
+    if not rows:
+        raise sheet.error(start, "no data follow. Export the file again.")
+    return Table(sheet, rows, {place: values[: len(rows), index] for index, place in enumerate(numeric)})
+
+
+def _refuse_cut_off(sheet: Sheet, start: int, width: int) -> None:
+    """A file that ends without a line end, in a row that is shorter than those above it, was cut off."""
+    last = len(sheet) - 1
+    above = [sheet.split(row) for row, _ in sheet.rows(max(start, last - 20), last)]
+    if sheet.ends_with_newline or not above:
+        return
+    cells = sheet.split(last)
+    lost_cells = len(cells) < min(width, *map(len, above))
+    lost_value = len(cells) <= width and not cells[-1].strip("+-") and all(each[-1] for each in above)
+    # Spreadsheets and people drop trailing zeros, so only a steady count of decimals is evidence.
+    decimals = [_decimals(each[len(cells) - 1]) for each in above if len(each) >= len(cells)]
+    steady = len(decimals) >= 8 and (len(set(decimals)) == 1 or min(decimals) > _decimals(cells[-1]) + 6)
+    lost_digits = steady and len(cells) <= width and _decimals(cells[-1]) < min(decimals)
+    if lost_cells or lost_value or lost_digits:
+        raise sheet.error(
+            last,
+            "the file is cut off in the middle of this row. Copy or export it again; "
+            "if the row is whole, add a line end after it.",
+        )
+
+
+def _decimals(cell: str) -> int:
+    """How many characters follow the decimal mark, an exponent included."""
+    return len(cell.replace(",", ".").partition(".")[2]) if parse_number(cell) is not None else 0
