@@ -1,0 +1,107 @@
+"""The key under the plot. It names only what is in the scene."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from PySide6.QtCore import QPointF, QRectF
+
+from limits.result import Standing
+from limits.trace import Overload, Role
+from limits.units import Detector
+from ui.plot.ink import Ink, Symbol, final_symbol, pen
+from ui.plot.scene import Scene, Stroke
+
+# The width of an entry's sample, in ems.
+_SAMPLE = 1.5
+
+
+class Sample(Enum):
+    TRACE = auto()
+    LIMIT = auto()
+    OTHER_LIMIT = auto()
+    HATCH = auto()
+
+
+@dataclass(frozen=True)
+class Entry:
+    label: str
+    sample: Sample | Symbol
+    colour: str = ""
+    stroke: Stroke = Stroke.SOLID
+    # What a click on the entry hides.
+    detector: Detector | None = None
+
+
+def legend_entries(scene: Scene, ink: Ink) -> list[Entry]:
+    entries = []
+    for trace in scene.traces:
+        sample = final_symbol(trace) if trace.role is Role.FINAL else Sample.TRACE
+        colour, stroke = ink.trace_style(trace)
+        if trace.overload is Overload.YES:
+            entries.append(Entry("Overloaded: not valid", sample, colour, stroke))
+        elif trace.role is Role.AMBIENT:
+            entries.append(Entry("Ambient", sample, colour))
+        else:
+            entries.append(
+                Entry(f"{trace.detector or 'Level'} {trace.role}", sample, colour, stroke, trace.detector)
+            )
+    for detector in {line.detector for line in scene.lines}:
+        colour = ink.theme.detector_colour(detector)
+        entries.append(Entry(f"{detector} limit", Sample.LIMIT, colour, detector=detector))
+    order = [*Detector, None]
+    entries.sort(
+        key=lambda e: (order.index(e.detector), e.sample is Sample.LIMIT, e.sample is not Sample.TRACE)
+    )
+    for curve in scene.curves:
+        entries.append(Entry(curve.label, Sample.TRACE, curve.colour or ink.theme.muted, curve.style))
+    standings = {reading.standing for reading in scene.readings}
+    for present, entry in (
+        (scene.other_lines, Entry("Limit not required", Sample.OTHER_LIMIT, ink.theme.muted)),
+        (Standing.EXCEEDED in standings, Entry("Limit exceeded", Symbol.EXCEEDED)),
+        (Standing.OPEN in standings, Entry("Needs a final reading", Symbol.OPEN)),
+        (scene.unmeasured, Entry("Not measured", Sample.HATCH)),
+    ):
+        if present:
+            entries.append(entry)
+    return [entry for entry in dict.fromkeys(entries) if entry.label]
+
+
+def place_legend(entries: list[Entry], ink: Ink, width: float) -> dict[Entry, QRectF]:
+    """Boxes in rows from (0, 0)."""
+    boxes = {}
+    x = y = 0.0
+    for entry in entries:
+        needed = min((_SAMPLE + 0.4) * ink.em + ink.width(entry.label) + 1, width)
+        if x and x + needed > width:
+            x, y = 0.0, y + ink.em * 1.25
+        boxes[entry] = QRectF(x, y, needed, ink.em * 1.25)
+        x += needed + ink.em
+    return boxes
+
+
+def paint_legend(ink: Ink, boxes: dict[Entry, QRectF], hidden: Collection[Detector]) -> None:
+    for entry, box in boxes.items():
+        y, left = box.center().y(), box.left() + (_SAMPLE + 0.4) * ink.em
+        start, stop = QPointF(box.left(), y), QPointF(box.left() + _SAMPLE * ink.em, y)
+        ink.painter.setOpacity(0.35 if entry.detector in hidden else 1)
+        match entry.sample:
+            case Sample.TRACE:
+                rises = (0, 0.12, -0.3, 0.22, -0.1, 0.1, 0)
+                ink.painter.setPen(pen(entry.colour, 1.3, entry.stroke))
+                ink.painter.drawPolyline(
+                    [start + QPointF(n * _SAMPLE / 6, rise) * ink.em for n, rise in enumerate(rises)]
+                )
+            case Sample.LIMIT:
+                ink.line(start, stop, pen(entry.colour, ink.limit_width))
+            case Sample.OTHER_LIMIT:
+                ink.line(start, stop, pen(entry.colour, 1.2, Stroke.DASHED))
+            case Sample.HATCH:
+                ink.hatch(QRectF(start.x(), y - 0.4 * ink.em, _SAMPLE * ink.em, 0.8 * ink.em))
+            case symbol:
+                drop = ink.em / 2 if symbol in (Symbol.EXCEEDED, Symbol.OPEN) else 0
+                ink.symbols(symbol, [QPointF(stop.x() - ink.em / 2, y + drop)], entry.colour)
+        ink.text(left, y, ink.elided(entry.label, box.right() - left + 1))
+        if entry.detector in hidden:
+            ink.line(QPointF(left, y), QPointF(box.right(), y), pen(ink.theme.text))
+    ink.painter.setOpacity(1)

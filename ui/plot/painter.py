@@ -1,0 +1,138 @@
+"""A whole plot on any painter: a window's, an image's or a printed page's."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QFont, QPainter
+
+from limits.units import Detector
+from ui.plot.bands import place_bands
+from ui.plot.content import paint_content
+from ui.plot.ink import Ink, pen
+from ui.plot.legend import Entry, legend_entries, paint_legend, place_legend
+from ui.plot.scene import Scene
+from ui.plot.ticks import frequency_ticks, level_ticks
+from ui.plot.view import Frame, View
+from ui.theme import LIGHT, Theme, translucent
+
+
+@dataclass(frozen=True)
+class PlotLayout:
+    """Where the parts of a plot were drawn."""
+
+    frame: Frame
+    legend: dict[Entry, QRectF]
+
+
+def paint_plot(
+    painter: QPainter,
+    rect: QRectF,
+    scene: Scene,
+    view: View | None = None,
+    theme: Theme = LIGHT,
+    *,
+    on_screen: bool = False,
+    shown: Scene | None = None,
+    hidden: Collection[Detector] = (),
+) -> PlotLayout:
+    """Draw band names, axes, content and legend into `rect`. Sizes follow the painter's font.
+
+    Give that font a pixel size of about 12 to 20, and scale the painter for a finer device.
+    `on_screen` draws hairline traces, and keeps the frame still while the view changes.
+    `shown` is what is left of the scene without the `hidden` detectors, whose legend entries are struck out.
+    """
+    view = view or scene.whole_view()
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    ink = Ink(painter, theme, QFont(painter.font()))
+    small = Ink(painter, theme, _resized(ink.font, 0.85))
+    em, roomy = ink.em, rect.height() > 18 * ink.em
+
+    left = round(rect.left() + ink.width("−100") + 1.8 * em)
+    width = max(round(rect.right() - ink.width("300 M") / 2 - 0.3 * em) - left, 10)
+    key = ink if roomy else small
+    legend = place_legend(legend_entries(scene, key), key, width)
+    legend_height = max((box.bottom() for box in legend.values()), default=0)
+    if legend_height > rect.height() / 4:
+        legend, legend_height = {}, 0
+
+    lane_height = round(small.em + 5)
+    lanes_view = view.between(*scene.range_hz) if on_screen else view
+    most = int(rect.height() * (0.18 if on_screen else 0.3) / lane_height)
+    labels = place_bands(scene.bands, Frame(lanes_view, QRectF(left, 0, width, 1)), small.width, most)
+    lanes = max((label.lane + 1 for label in labels), default=0)
+
+    top = round(rect.top() + lanes * lane_height + (0.3 if lanes else 0.7) * em)
+    bottom = round(rect.bottom() - legend_height - (2.8 if roomy else 1.7) * em)
+    area = QRectF(left, top, width, max(bottom - top, 10))
+    frame = Frame(view, area, max(abs(painter.deviceTransform().m11()), 1.0))
+    legend = {entry: box.translated(left, rect.bottom() - legend_height - 2) for entry, box in legend.items()}
+
+    _paint_axes(ink, frame, rect)
+    _paint_titles(ink, frame, rect, scene, roomy)
+    _paint_bands(small, frame, scene, lanes, lane_height)
+    paint_content(ink, frame, shown or scene.without(hidden), 0 if on_screen else em / 16)
+    if scene.simulated:
+        _paint_simulated(ink, area)
+    paint_legend(key, legend, hidden)
+    painter.restore()
+    return PlotLayout(frame, legend)
+
+
+def _resized(font: QFont, factor: float) -> QFont:
+    resized = QFont(font)
+    if font.pixelSize() > 0:
+        resized.setPixelSize(max(round(font.pixelSize() * factor), 1))
+    else:
+        resized.setPointSizeF(font.pointSizeF() * factor)
+    return resized
+
+
+def _paint_axes(ink: Ink, frame: Frame, rect: QRectF) -> None:
+    area, theme, view = frame.area, ink.theme, frame.view
+    major, minor = QColor(theme.grid), translucent(theme.grid, 0.45)
+    for tick in frequency_ticks(frame, ink.width):
+        x = min(round(frame.x(tick.value)), area.right())
+        length = area.height() + (ink.em / 4 if tick.label else 0)
+        ink.painter.fillRect(QRectF(x, area.top(), 1, length), major if tick.label else minor)
+        if tick.label:
+            half = ink.width(tick.label) / 2
+            centre = min(max(x, rect.left() + half), rect.right() - half)
+            ink.text(centre, area.bottom() + 0.85 * ink.em, tick.label, anchor=0.5)
+    for tick in level_ticks(view.low, view.high, area.height() / (1.5 * ink.em)):
+        y = round(frame.y(tick.value))
+        ink.painter.fillRect(QRectF(area.left() - ink.em / 4, y, area.width() + ink.em / 4, 1), major)
+        ink.text(area.left() - 0.45 * ink.em, y, tick.label, anchor=1)
+    ink.painter.setPen(pen(theme.ambient))
+    ink.painter.drawRect(area.adjusted(-0.5, 0.5, 0.5, 0.5))
+
+
+def _paint_titles(ink: Ink, frame: Frame, rect: QRectF, scene: Scene, roomy: bool) -> None:
+    area = frame.area
+    if roomy:
+        ink.text(area.center().x(), area.bottom() + 2 * ink.em, "Frequency (Hz)", ink.theme.muted, 0.5)
+    ink.painter.save()
+    ink.painter.translate(rect.left() + 0.7 * ink.em, area.center().y())
+    ink.painter.rotate(-90)
+    ink.text(0, 0, f"Level ({scene.unit.label if scene.unit else 'dB'})", ink.theme.muted, 0.5)
+    ink.painter.restore()
+
+
+def _paint_bands(ink: Ink, frame: Frame, scene: Scene, lanes: int, lane_height: float) -> None:
+    for label in place_bands(scene.bands, frame, ink.width, lanes):
+        y = frame.area.top() - label.lane * lane_height - 5
+        bar = QRectF(label.bar_left, y, max(label.bar_right - label.bar_left - 1, 2), 3)
+        ink.painter.fillRect(bar, QColor(ink.theme.ambient))
+        ink.text((label.left + label.right) / 2, y - ink.em / 2, label.text, ink.theme.muted, 0.5)
+
+
+def _paint_simulated(ink: Ink, area: QRectF) -> None:
+    font = QFont(ink.font)
+    font.setBold(True)
+    bold = Ink(ink.painter, ink.theme, font)
+    box = QRectF(0, 0, bold.width("SIMULATED") + ink.em, 1.3 * ink.em)
+    box.moveBottomLeft(area.bottomLeft() + QPointF(6, -6))
+    bold.tag(box, "SIMULATED", ink.theme.simulated)
+    ink.painter.setPen(pen(ink.theme.simulated, 1.5))
+    ink.painter.drawRect(box)

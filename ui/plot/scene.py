@@ -1,0 +1,188 @@
+"""What a plot shows, free of how it is drawn."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
+from math import ceil, floor, inf
+
+import numpy as np
+
+from app.review import Review
+from limits.criteria import Station
+from limits.lines import Limit, LimitLine
+from limits.result import Reading
+from limits.trace import Origin, Overload, Role, Trace
+from limits.units import Detector, Floats, Unit
+from storage.project.records import Marker
+from ui.plot.reduce import Indices, find_breaks
+from ui.plot.view import View
+
+__all__ = ["Curve", "Scene", "Span", "Stroke", "View"]
+
+Range = tuple[float, float]
+
+
+class Stroke(Enum):
+    SOLID = auto()
+    DASHED = auto()
+    DOTTED = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """An overlay, such as max-hold or another run. `hz` rises; a level of NaN leaves a gap."""
+
+    label: str
+    hz: Floats
+    level: Floats
+    # Empty: the theme's muted colour.
+    colour: str = ""
+    style: Stroke = Stroke.SOLID
+
+
+@dataclass(frozen=True)
+class Span:
+    """A labelled range of frequencies."""
+
+    label: str
+    start_hz: float
+    stop_hz: float
+    # Empty: the theme's accent.
+    colour: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    unit: Unit | None = None
+    # Scans, final readings and ambient. The readout shows raw levels for those that are corrected.
+    traces: tuple[Trace, ...] = ()
+    # The required lines, drawn strong.
+    lines: tuple[LimitLine, ...] = ()
+    other_lines: tuple[LimitLine, ...] = ()
+    readings: tuple[Reading, ...] = ()
+    markers: tuple[Marker, ...] = ()
+    unmeasured: tuple[Range, ...] = ()
+    curves: tuple[Curve, ...] = ()
+    spans: tuple[Span, ...] = ()
+
+    @classmethod
+    def of_limit(cls, limit: Limit) -> "Scene":
+        return cls(limit.unit, lines=limit.lines)
+
+    @classmethod
+    def of_review(cls, review: Review, position: str | None = None) -> "Scene":
+        """`position` is a position, or a position and mode as the result names them; None shows all."""
+        lines = tuple(review.required_lines)
+        scene = cls(
+            unit=review.basis.limit.unit,
+            traces=tuple(trace for trace in review.traces if is_at(trace, position)),
+            lines=lines,
+            other_lines=tuple(line for line in review.basis.limit.lines if line not in lines),
+            readings=tuple(reading for reading in review.result.peaks if is_at(reading, position)),
+            markers=review.markers,
+        )
+        wanted = _joined((line.start_hz, line.stop_hz) for line in lines)
+        return replace(scene, unmeasured=tuple(_without(wanted, _joined(scene._measured()))))
+
+    @cached_property
+    def simulated(self) -> bool:
+        return any(trace.origin is Origin.SIMULATED for trace in self.traces)
+
+    @cached_property
+    def sweeps(self) -> dict[Trace, Indices]:
+        """The traces that are drawn as lines, each with its breaks."""
+        return {trace: find_breaks(trace.hz) for trace in self.traces if trace.role is not Role.FINAL}
+
+    @cached_property
+    def finals(self) -> list[Trace]:
+        return [trace for trace in self.traces if trace.role is Role.FINAL]
+
+    @cached_property
+    def bands(self) -> list[Span]:
+        """The bands that have a required line."""
+        ranges: dict[str, list[Range]] = {}
+        for line in self.lines:
+            ranges.setdefault(line.band, []).append((line.start_hz, line.stop_hz))
+        return [Span(band, *each) for band, parts in ranges.items() if band for each in _joined(parts)]
+
+    def without(self, hidden: Iterable[Detector | None]) -> "Scene":
+        """The scene less the traces, lines and readings of some detectors."""
+        gone = set(hidden)
+        if not gone:
+            return self
+        return replace(
+            self,
+            traces=tuple(trace for trace in self.traces if trace.detector not in gone),
+            lines=tuple(line for line in self.lines if line.detector not in gone),
+            other_lines=tuple(line for line in self.other_lines if line.detector not in gone),
+            readings=tuple(reading for reading in self.readings if reading.detector not in gone),
+        )
+
+    @cached_property
+    def range_hz(self) -> Range:
+        """From the first to the last of the traces, curves and required lines."""
+        ends = [hz for each in self._data() for hz in (float(each.hz[0]), float(each.hz[-1]))]
+        ends += [hz for line in self.lines for hz in (line.start_hz, line.stop_hz)]
+        ends = ends or [hz for line in self.other_lines for hz in (line.start_hz, line.stop_hz)]
+        return min(ends, default=150e3), max(ends, default=1e9)
+
+    def whole_view(self, log: bool = True) -> View:
+        return self.view_of(*self.range_hz, log)
+
+    def view_of(self, start_hz: float, stop_hz: float, log: bool = True) -> View:
+        """A range, with levels that hold all that lies in it and leave room for the marks."""
+        view = View(start_hz, stop_hz, 0, 100, log).between(start_hz, stop_hz)
+        levels: list[float] = []
+        for each in self._data():
+            first, stop = each.hz.searchsorted([view.start_hz, view.stop_hz])
+            if first < len(each.hz) and each.hz[0] <= view.stop_hz:
+                part = each.level[max(first - 1, 0) : stop + 1]
+                levels += [np.fmin.reduce(part), np.fmax.reduce(part)]
+        for line in self.lines or self.other_lines:
+            if cut := line.clipped(view.start_hz, view.stop_hz):
+                levels += [cut.start_level, cut.stop_level]
+        levels = [level for level in levels if np.isfinite(level)]
+        if not levels:
+            return view
+        high = max(levels)
+        # One dropout to −200 dB must not flatten the rest.
+        low = max(min(levels), high - 150)
+        headroom = max(4.0, 0.08 * (high - low))
+        return replace(view, low=floor((low - 1) / 10) * 10.0, high=ceil((high + headroom) / 10) * 10.0)
+
+    def _data(self) -> list[Trace | Curve]:
+        return [*self.traces, *(curve for curve in self.curves if len(curve.hz))]
+
+    def _measured(self) -> Iterator[Range]:
+        """An end within one step counts as reached, as in the verdict."""
+        for trace, breaks in self.sweeps.items():
+            if trace.role is Role.SCAN and trace.overload is not Overload.YES:
+                for hz in np.split(trace.hz, breaks):
+                    if len(hz) > 1:
+                        yield float(2 * hz[0] - hz[1]), float(2 * hz[-1] - hz[-2])
+
+
+def is_at(item: Trace | Reading, position: str | None) -> bool:
+    """Ambient that names no position belongs to all."""
+    if position is None or position in (item.position, Station(item.position, item.mode).label):
+        return True
+    return isinstance(item, Trace) and item.role is Role.AMBIENT and not item.position
+
+
+def _joined(ranges: Iterable[Range]) -> list[Range]:
+    joined: list[Range] = []
+    for start_hz, stop_hz in sorted(ranges):
+        if joined and start_hz <= joined[-1][1]:
+            joined[-1] = (joined[-1][0], max(stop_hz, joined[-1][1]))
+        else:
+            joined.append((start_hz, stop_hz))
+    return joined
+
+
+def _without(wanted: list[Range], covered: list[Range]) -> Iterator[Range]:
+    holes = list(zip([0.0, *(c[1] for c in covered)], [*(c[0] for c in covered), inf], strict=True))
+    for start_hz, stop_hz in wanted:
+        for low_hz, high_hz in holes:
+            if max(start_hz, low_hz) * (1 + 1e-9) < min(stop_hz, high_hz):
+                yield max(start_hz, low_hz), min(stop_hz, high_hz)

@@ -1,0 +1,148 @@
+"""The interactive spectrum plot."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QPointF, QSize, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
+
+from limits.frequency import format_frequency
+from limits.units import Detector
+from ui.plot.canvas import Canvas
+from ui.plot.painter import PlotLayout
+from ui.plot.readout import Readout, read_out
+from ui.plot.scene import Scene, View
+from ui.theme import DARK, LIGHT, Theme
+
+# How far from the pointer a peak or a marker is caught, in pixels.
+_REACH = 6
+
+
+class SpectrumPlot(QWidget):
+    """Wheel or + and − zoom, a drag or the arrows pan, Shift and a drag zoom to a box, Home shows all."""
+
+    clicked = Signal(float)
+    marker_requested = Signal(float)
+    # Carries the marker's own frequency.
+    marker_removal_requested = Signal(float)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.canvas = Canvas(self)
+        self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.canvas.setAcceptDrops(False)
+        self.canvas.scene().sigMouseClicked.connect(self._on_click)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.canvas)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAccessibleName("Spectrum")
+        self.setMinimumSize(240, 140)
+        self.set_theme(DARK if self.palette().base().color().lightness() < 128 else LIGHT)
+
+    def sizeHint(self) -> QSize:
+        return QSize(640, 320)
+
+    def set_scene(self, scene: Scene, keep_view: bool = False) -> None:
+        """A new view also brings hidden detectors back, so that no run opens with a part missing."""
+        self.canvas.show_content(scene, self.canvas.hidden if keep_view else set())
+        if not keep_view:
+            self.zoom_all()
+
+    def scene(self) -> Scene:
+        return self.canvas.content
+
+    def set_theme(self, theme: Theme) -> None:
+        self.canvas.show_theme(theme)
+
+    def view(self) -> View:
+        return self.canvas.view
+
+    def set_view(self, view: View) -> None:
+        self.canvas.show_view(view)
+
+    def zoom_to(self, start_hz: float, stop_hz: float) -> None:
+        """Show a range, and fit the levels to it."""
+        self.set_view(self.scene().view_of(start_hz, stop_hz, self.view().log))
+
+    def zoom_all(self) -> None:
+        self.set_view(self.scene().whole_view(self.view().log))
+
+    def zoom_by(self, factor: float) -> None:
+        """Magnify the frequency axis about its centre: 2 zooms in, 0.5 out."""
+        self._move(0.5 - 0.5 / factor, 0.5 + 0.5 / factor)
+
+    def set_log_axis(self, log: bool) -> None:
+        self.set_view(replace(self.view(), log=log))
+
+    def set_detector_shown(self, detector: Detector, shown: bool) -> None:
+        hidden = self.canvas.hidden
+        self.canvas.show_content(self.scene(), hidden - {detector} if shown else hidden | {detector})
+
+    def plot_layout(self) -> PlotLayout:
+        return self.canvas.plot_layout()
+
+    def readout_at(self, x: float, reach: float = 0.5) -> Readout:
+        return read_out(self.canvas.shown, self.plot_layout().frame, x, reach)
+
+    def menu_at(self, point: QPointF) -> QMenu:
+        menu, frame = QMenu(self), self.plot_layout().frame
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        # A preview has nobody to keep its markers.
+        if frame.area.contains(point) and self.receivers("2marker_requested(double)"):
+            hz = self.readout_at(point.x(), _REACH).hz
+            menu.addAction(f"Add marker at {format_frequency(hz)}", lambda: self.marker_requested.emit(hz))
+        for marker in self.scene().markers:
+            if abs(frame.x(marker.hz) - point.x()) <= 2 * _REACH:
+                menu.addAction(
+                    f"Remove marker at {format_frequency(marker.hz)}",
+                    lambda hz=marker.hz: self.marker_removal_requested.emit(hz),
+                )
+        menu.addSeparator()
+        menu.addAction("Zoom in\t+", lambda: self.zoom_by(2))
+        menu.addAction("Zoom out\t−", lambda: self.zoom_by(0.5))
+        menu.addAction("Show all\tHome", self.zoom_all)
+        menu.addAction("Shift+drag zooms to a box").setEnabled(False)
+        return menu
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.menu_at(QPointF(event.pos())).popup(event.globalPos())
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        view = self.view()
+        match event.key():
+            case Qt.Key.Key_Plus | Qt.Key.Key_Equal:
+                self.zoom_by(2)
+            case Qt.Key.Key_Minus:
+                self.zoom_by(0.5)
+            case Qt.Key.Key_Left:
+                self._move(-0.1, 0.9)
+            case Qt.Key.Key_Right:
+                self._move(0.1, 1.1)
+            case Qt.Key.Key_Up | Qt.Key.Key_Down:
+                db = (view.high - view.low) * (0.1 if event.key() == Qt.Key.Key_Up else -0.1)
+                self.set_view(replace(view, low=view.low + db, high=view.high + db))
+            case Qt.Key.Key_Home:
+                self.zoom_all()
+            case _:
+                super().keyPressEvent(event)
+
+    def _move(self, *shares: float) -> None:
+        """Put the ends of the view at these shares of its present width."""
+        view = self.view()
+        first, last = view.ends
+        self.set_view(view.between(*(view.frequency(first + share * (last - first)) for share in shares)))
+
+    def _on_click(self, event: Any) -> None:
+        if event.button() != Qt.MouseButton.LeftButton:
+            return
+        point, layout = QPointF(event.scenePos()), self.plot_layout()
+        for entry, box in layout.legend.items():
+            if entry.detector and box.contains(point):
+                self.set_detector_shown(entry.detector, entry.detector in self.canvas.hidden)
+        if layout.frame.area.contains(point):
+            if event.double():
+                self.marker_requested.emit(self.readout_at(point.x(), _REACH).hz)
+            else:
+                self.clicked.emit(self.readout_at(point.x()).hz)

@@ -1,0 +1,91 @@
+"""The colours of the window and of pictures."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QApplication
+
+from limits.result import Verdict
+from limits.units import Detector
+
+
+@dataclass(frozen=True, eq=False)
+class Theme:
+    """Colours as "#rrggbb". Those of the detectors are Okabe and Ito's colour-blind-safe hues."""
+
+    name: str
+    background: str
+    # Panels, table heads and band bars.
+    surface: str
+    text: str
+    muted: str
+    grid: str
+    accent: str
+    ambient: str
+    simulated: str
+    # Shared by a trace and its limit line.
+    detectors: Mapping[Detector, str]
+    other_detector: str
+    # Readable as text on `background`, and as a fill under text in `background`.
+    verdicts: Mapping[Verdict, str]
+
+    def detector_colour(self, detector: Detector | None) -> str:
+        return self.detectors.get(detector, self.other_detector) if detector else self.other_detector
+
+
+LIGHT = Theme(
+    name="light",
+    background="#ffffff",
+    surface="#eff2f5",
+    text="#1b2128",
+    muted="#5a6571",
+    grid="#d3d9df",
+    accent="#0b66b2",
+    ambient="#9ba2aa",
+    simulated="#6b3fb5",
+    detectors={Detector.PK: "#0066ad", Detector.QP: "#c4629b", Detector.AV: "#009e73"},
+    other_detector="#8a6d1f",
+    verdicts={Verdict.PASS: "#17753a", Verdict.INCOMPLETE: "#a85f00", Verdict.FAIL: "#c4211c"},
+)
+DARK = Theme(
+    name="dark",
+    background="#15191e",
+    surface="#252b33",
+    text="#e4e8ed",
+    muted="#9aa5b1",
+    grid="#39424c",
+    accent="#56a8ee",
+    ambient="#6f7780",
+    simulated="#bb9cf2",
+    detectors={Detector.PK: "#56b4e9", Detector.QP: "#e58fc0", Detector.AV: "#1fbf8f"},
+    other_detector="#e0d55a",
+    verdicts={Verdict.PASS: "#55c97c", Verdict.INCOMPLETE: "#f2ad3d", Verdict.FAIL: "#ff6e66"},
+)
+
+
+def translucent(colour: str, opacity: float) -> QColor:
+    result = QColor(colour)
+    result.setAlphaF(opacity)
+    return result
+
+
+def apply_theme(app: QApplication, theme: Theme) -> None:
+    """Fusion is the one style that follows the palette on every system."""
+    role = QPalette.ColorRole
+    palette = QPalette(QColor(theme.surface), QColor(theme.surface))
+    texts = (role.WindowText, role.Text, role.ButtonText)
+    for colour, roles in (
+        (theme.background, (role.Base, role.ToolTipBase, role.HighlightedText)),
+        (theme.surface, (role.Window, role.Button, role.AlternateBase)),
+        (theme.text, (*texts, role.ToolTipText)),
+        (theme.muted, (role.PlaceholderText,)),
+        (theme.grid, (role.Mid,)),
+        (theme.accent, (role.Highlight, role.Accent, role.Link, role.LinkVisited)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in texts:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.ambient))
+    app.setStyle("Fusion")
+    app.setPalette(palette)
