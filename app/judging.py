@@ -1,9 +1,11 @@
 """Judging traces, and choosing what they are judged by."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from app.review import Review
 from limits.basis import Basis
+from limits.result import Note
 from limits.spans import Span, hull
 from limits.trace import Role, Trace
 from limits.verdict.judge import judge
@@ -12,14 +14,43 @@ from storage.project.records import RunDetails
 
 
 def review_traces(
-    details: RunDetails, raw: Sequence[Trace], basis: Basis, unfinished: bool = False
+    details: RunDetails,
+    raw: Sequence[Trace],
+    basis: Basis,
+    *,
+    log: Sequence[Note] = (),
+    unfinished: bool = False,
 ) -> Review:
     traces = prepare(raw, basis.corrections, basis.limit.unit)
-    result = judge(raw, basis, traces=traces, unfinished=unfinished)
-    return Review(details, tuple(raw), tuple(traces), basis, result)
+    result = judge(raw, basis, traces=traces, unfinished=unfinished, log=log)
+    return Review(details, tuple(raw), tuple(traces), basis, result, tuple(log), unfinished)
+
+
+def judged_again(review: Review, basis: Basis) -> Review:
+    """The same measurement on another basis. Nothing is stored."""
+    again = review_traces(review.details, review.raw, basis, log=review.log, unfinished=review.unfinished)
+    return replace(again, markers=review.markers, run_id=review.run_id)
 
 
 def measured_range(raw: Sequence[Trace]) -> Span | None:
-    """From the first to the last scanned frequency; None if no range was scanned."""
-    spans = [(trace.start_hz, trace.stop_hz) for trace in raw if trace.role is Role.SCAN and len(trace) > 1]
+    """From the first to the last scanned frequency; None if no range was scanned.
+
+    An end within one step of a rounder frequency takes that one: a scan to 29.9985 MHz was one to 30 MHz.
+    """
+    spans = [
+        (
+            _rounder(trace.start_hz, float(trace.hz[0] - trace.hz[1])),
+            _rounder(trace.stop_hz, float(trace.hz[-1] - trace.hz[-2])),
+        )
+        for trace in raw
+        if trace.role is Role.SCAN and len(trace) > 1
+    ]
     return hull(spans) if spans else None
+
+
+def _rounder(end_hz: float, outward_step_hz: float) -> float:
+    for digits in (1, 2, 3):
+        hz = float(f"{end_hz:.{digits}g}")
+        if 0 <= (hz - end_hz) / outward_step_hz < 1 and abs(hz - end_hz) < 0.01 * end_hz:
+            return hz
+    return end_hz

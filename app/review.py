@@ -5,7 +5,7 @@ from datetime import datetime
 
 from limits.basis import Basis
 from limits.lines import LimitLine
-from limits.result import Result
+from limits.result import Note, Result
 from limits.trace import CorrectedTrace, Trace
 from storage.project.records import Marker, RunDetails
 
@@ -19,10 +19,14 @@ class Review:
     traces: tuple[CorrectedTrace, ...]
     basis: Basis
     result: Result
+    # What the file reader or the bench had to say. Each result repeats these notes.
+    log: tuple[Note, ...] = ()
+    unfinished: bool = False
     markers: tuple[Marker, ...] = ()
     judged_at: datetime = field(default_factory=datetime.now)
     # None while it is in no project.
     run_id: int | None = None
+    judgement_id: int | None = None
 
     @property
     def required_lines(self) -> list[LimitLine]:

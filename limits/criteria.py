@@ -8,6 +8,9 @@ from limits.frequency import format_range
 from limits.lines import Limit, LimitLine
 from limits.units import Detector
 
+# Below this, the electric field is measured in vertical polarisation only (CISPR 25, 6.4.3).
+HORIZONTAL_FROM_HZ = 30e6
+
 
 class Deviation(StrEnum):
     """A departure from the standard's settings that the engineer may accept."""

@@ -13,7 +13,7 @@ _CANDIDATES_PER_PEAK = 20
 
 
 def closest_approaches(hz: Floats, margin_db: Floats, count: int, spacing_hz: float) -> list[int]:
-    """Up to `count` separate peaks, the smallest margin first. Points with an infinite margin are left out."""
+    """Up to `count` separate peaks, the smallest margin first. An infinite margin leaves a point out."""
     if not len(hz):
         return []
     is_top = np.isfinite(margin_db)

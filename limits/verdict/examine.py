@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from limits.basis import Basis
-from limits.criteria import Station
+from limits.criteria import HORIZONTAL_FROM_HZ, Station
 from limits.lines import LimitLine
 from limits.spans import intersect, subtract
 from limits.trace import CorrectedTrace, Overload, Role, Trace
+from limits.units import Unit
 from limits.verdict.coverage import Grid
 from limits.verdict.evidence import Evidence
 from limits.verdict.finals import SETTLING_BANDWIDTHS
@@ -15,10 +16,8 @@ from limits.verdict.finding import Finding, find
 
 
 def examine(raw: Sequence[Trace], traces: Sequence[CorrectedTrace], basis: Basis) -> list[Finding]:
-    """`traces` are `raw` prepared. A position whose traces all fell outside a table still has to be covered."""
-    stations = basis.criteria.stations or tuple(
-        dict.fromkeys(Station(trace.position, trace.mode) for trace in raw if trace.role is not Role.AMBIENT)
-    )
+    """`traces` are `raw` prepared. A position stays required even if no table covers its traces."""
+    stations = basis.criteria.stations or _stations_among(raw, basis.limit.unit)
     valid: dict[Station, list[tuple[CorrectedTrace, Grid]]] = defaultdict(list)
     for trace in traces:
         if trace.role is not Role.AMBIENT and trace.overload is not Overload.YES:
@@ -41,10 +40,20 @@ def examine(raw: Sequence[Trace], traces: Sequence[CorrectedTrace], basis: Basis
     return findings
 
 
+def _stations_among(raw: Sequence[Trace], unit: Unit) -> tuple[Station, ...]:
+    """Without a plan, each position and mode that was measured at all must cover the whole scope."""
+    stations = []
+    for trace in raw:
+        if trace.role is not Role.AMBIENT:
+            horizontal = unit is Unit.DBUV_M and "horizontal" in trace.position.casefold()
+            stations.append(Station(trace.position, trace.mode, HORIZONTAL_FROM_HZ if horizontal else 0.0))
+    return tuple(dict.fromkeys(stations))
+
+
 def _evidence(
     line: LimitLine, traces: list[tuple[CorrectedTrace, Grid]], basis: Basis
 ) -> tuple[list[Evidence], list[Evidence]]:
-    """The traces with points on `line`, and the final readings on it or near enough to settle one of its points."""
+    """The traces with points on `line`, and the final readings near enough to settle one of them."""
     evidence, finals = [], []
     for trace, grid in traces:
         is_final = trace.role is Role.FINAL

@@ -77,7 +77,7 @@ def _covered_by(evidence: Sequence[Evidence], span: Span) -> list[Span]:
 
 
 def _yield_to_closer_scans(each: Evidence, evidence: Sequence[Evidence]) -> None:
-    """A scan closer to the line's own settings decides wherever it was made. Of equals, the highest counts."""
+    """A scan closer to the line's settings decides wherever it was made. Of equals, the highest counts."""
     closer = [other for other in evidence if other.fitness.rank < each.fitness.rank]
     for span in _covered_by(closer, (each.line.start_hz, each.line.stop_hz)):
         each.set_aside_span(span)

@@ -19,10 +19,11 @@ def judge(
     *,
     traces: Sequence[CorrectedTrace] | None = None,
     unfinished: bool = False,
+    log: Sequence[Note] = (),
 ) -> Result:
     """Judge `raw` as one measurement. Give `traces` if `raw` is prepared already.
 
-    A run that is `unfinished` never passes, whatever it has measured so far.
+    A run that is `unfinished` never passes, whatever it has measured so far. `log` joins the notes.
     """
     limit, criteria = basis.limit, basis.criteria
     if traces is None:
@@ -44,7 +45,7 @@ def judge(
             Note(Topic.NEXT, "No line of the limit lies in the scope. Choose another range, band or limit.")
         )
     notes += next_steps.coverage_steps(findings, causes) + next_steps.final_steps(findings, open_peaks)
-    notes += notes_on(findings, raw, traces, basis)
+    notes += [*notes_on(findings, raw, traces, basis), *log]
 
     blocking = {deviation for found in causes for cause in found for deviation in cause.deviations}
     blocking |= {

@@ -120,7 +120,7 @@ def _settings(evidence: Sequence[Evidence]) -> Iterator[Note]:
         Topic.REMARK,
         [
             (
-                f"In {{}}, a swept peak trace has {each.coarse_step.text}; each point counts over its whole bin.",
+                f"In {{}}, swept peak trace with {each.coarse_step.text}: points count over their bins.",
                 each.line,
             )
             for each in used

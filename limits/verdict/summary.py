@@ -18,7 +18,7 @@ _FEWEST_PEAKS = 3
 
 def readings_of(finding: Finding) -> list[Reading]:
     """The readings worth listing: each final reading, and the closest approaches of each scan."""
-    readings = []
+    readings: list[Reading] = []
     for each in finding.evidence:
         over = each.over.size > 0
         if each.is_final:

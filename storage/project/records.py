@@ -2,16 +2,10 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from enum import StrEnum
 
 from limits.basis import Basis
-from limits.result import Result, Verdict
-
-
-class RunState(StrEnum):
-    COMPLETE = "complete"
-    # Still being measured, or stopped before its end.
-    UNFINISHED = "unfinished"
+from limits.result import Note, Result, Verdict
+from limits.trace import Trace
 
 
 @dataclass(frozen=True)
@@ -34,7 +28,8 @@ class RunSummary:
 
     id: int
     details: RunDetails
-    state: RunState
+    # Still being measured, or stopped before its end.
+    unfinished: bool
     verdict: Verdict
     margin_db: float | None
     limit_title: str
@@ -48,8 +43,6 @@ class SourceFile:
 
     name: str
     content: bytes
-    # What the reader had to say about it, such as dropped rows.
-    remarks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -64,3 +57,26 @@ class Judgement:
 class Marker:
     hz: float
     label: str = ""
+
+
+@dataclass(frozen=True)
+class JudgementSummary:
+    """A row of a run's history."""
+
+    id: int
+    judged_at: datetime
+    verdict: Verdict
+    margin_db: float | None
+    limit_title: str
+    scope: str
+
+
+@dataclass(frozen=True, eq=False)
+class StoredRun:
+    id: int
+    details: RunDetails
+    unfinished: bool
+    traces: tuple[Trace, ...]
+    # What the file reader or the bench had to say. Each result repeats these notes.
+    log: tuple[Note, ...]
+    markers: tuple[Marker, ...]

@@ -1,0 +1,46 @@
+"""Reviews into a project and out of it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from app.judging import judged_again
+from app.review import Review
+from limits.basis import Basis
+from limits.verdict.prepare import prepare
+from storage.project.file import Project
+from storage.project.records import SourceFile
+
+
+def store_run(project: Project, review: Review, sources: Sequence[SourceFile] = ()) -> Review:
+    run_id = project.runs.add(
+        review.details, review.raw, review.basis, review.result,
+        sources=sources, log=review.log, unfinished=review.unfinished,
+    )  # fmt: skip
+    return replace(review, run_id=run_id, judgement_id=project.runs.history(run_id)[-1].id)
+
+
+def open_run(project: Project, run_id: int, judgement_id: int | None = None) -> Review:
+    """The run with its stored result, by default the newest. Nothing is judged again."""
+    run = project.runs.load(run_id)
+    judgement = project.runs.judgement(run_id, judgement_id)
+    basis = judgement.basis
+    return Review(
+        details=run.details,
+        raw=run.traces,
+        traces=tuple(prepare(run.traces, basis.corrections, basis.limit.unit)),
+        basis=basis,
+        result=judgement.result,
+        log=run.log,
+        unfinished=run.unfinished,
+        markers=run.markers,
+        judged_at=judgement.judged_at,
+        run_id=run_id,
+        judgement_id=judgement.id,
+    )
+
+
+def judge_run_again(project: Project, review: Review, basis: Basis) -> Review:
+    """Judge a stored run on another basis, and store that result beside the earlier ones."""
+    assert review.run_id is not None
+    again = judged_again(review, basis)
+    return replace(again, judgement_id=project.runs.add_judgement(review.run_id, basis, again.result))

@@ -1,0 +1,53 @@
+"""Runs with their traces, source files, judgements and markers."""
+
+from typing import Any
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+
+def _required(kind: Any, *names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, kind, nullable=False) for name in names]
+
+
+def _create_run_table(name: str, *columns: sa.Column[Any]) -> None:
+    op.create_table(
+        name,
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("run_id", sa.Integer, sa.ForeignKey("run.id"), nullable=False, index=True),
+        *columns,
+    )
+
+
+def upgrade() -> None:
+    op.create_table(
+        "run",
+        sa.Column("id", sa.Integer, primary_key=True),
+        *_required(sa.Text, "name", "eut", "sample", "mode", "operator", "notes", "log_json", "limit_title"),
+        sa.Column("measured_at", sa.DateTime),
+        *_required(sa.DateTime, "stored_at"),
+        *_required(sa.Boolean, "deleted", "unfinished", "simulated"),
+        *_required(sa.BigInteger, "points"),
+        *_required(sa.String(16), "verdict"),
+        sa.Column("margin_db", sa.Double),
+    )
+    _create_run_table(
+        "trace", *_required(sa.Text, "settings_json"), *_required(sa.LargeBinary, "hz", "level")
+    )
+    _create_run_table(
+        "source_file",
+        *_required(sa.Text, "name"),
+        sa.Column("sha256", sa.String(64), nullable=False, index=True),
+        *_required(sa.LargeBinary, "content"),
+    )
+    _create_run_table(
+        "judgement",
+        *_required(sa.DateTime, "judged_at"),
+        *_required(sa.String(16), "verdict"),
+        sa.Column("margin_db", sa.Double),
+        *_required(sa.Text, "limit_title", "scope", "basis_json", "result_json"),
+    )
+    _create_run_table("marker", *_required(sa.Double, "hz"), *_required(sa.Text, "label"))

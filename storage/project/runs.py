@@ -1,0 +1,183 @@
+"""The runs of a project. Traces and judgements are only ever added."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, Row, delete, insert, select, update
+
+from limits.basis import Basis
+from limits.errors import UserError
+from limits.result import Note, Result, Verdict
+from limits.trace import Origin, Trace
+from storage.project import codec, schema
+from storage.project.database import Database
+from storage.project.records import (
+    Judgement,
+    JudgementSummary,
+    Marker,
+    RunDetails,
+    RunSummary,
+    SourceFile,
+    StoredRun,
+)
+
+_LOG = tuple[Note, ...]
+
+
+class Runs:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(
+        self,
+        details: RunDetails,
+        traces: Sequence[Trace],
+        basis: Basis,
+        result: Result,
+        *,
+        sources: Sequence[SourceFile] = (),
+        log: tuple[Note, ...] = (),
+        unfinished: bool = False,
+    ) -> int:
+        """Store a run in one transaction, and return its id."""
+        with self._database.write() as connection:
+            values = asdict(details) | _outcome(basis, result)
+            values |= {"stored_at": datetime.now(), "deleted": False, "unfinished": unfinished}
+            values |= {"log_json": codec.to_json(_LOG, log), "points": 0, "simulated": False}
+            run_id: int = connection.execute(
+                insert(schema.run).returning(schema.run.c.id), values
+            ).scalar_one()
+            _add_traces(connection, run_id, traces)
+            for source in sources:
+                digest = hashlib.sha256(source.content).hexdigest()
+                row = {"run_id": run_id, "name": source.name, "sha256": digest, "content": source.content}
+                connection.execute(insert(schema.source_file), row)
+            _add_judgement(connection, run_id, basis, result)
+        return run_id
+
+    def add_judgement(self, run_id: int, basis: Basis, result: Result) -> int:
+        """Add a result beside the earlier ones. The run list shows the newest."""
+        with self._database.write() as connection:
+            _update(connection, run_id, **_outcome(basis, result))
+            return _add_judgement(connection, run_id, basis, result)
+
+    def set_details(self, run_id: int, details: RunDetails) -> None:
+        with self._database.write() as connection:
+            _update(connection, run_id, **asdict(details))
+
+    def set_markers(self, run_id: int, markers: Sequence[Marker]) -> None:
+        with self._database.write() as connection:
+            connection.execute(delete(schema.marker).where(schema.marker.c.run_id == run_id))
+            for marker in markers:
+                connection.execute(insert(schema.marker), {"run_id": run_id, **asdict(marker)})
+
+    def set_deleted(self, run_ids: Sequence[int], deleted: bool) -> None:
+        """A deleted run is only hidden, so that it can be brought back at any time."""
+        with self._database.write() as connection:
+            for run_id in run_ids:
+                _update(connection, run_id, deleted=deleted)
+
+    def summaries(self, *, deleted: bool = False) -> list[RunSummary]:
+        """The runs, oldest first."""
+        query = select(schema.run).where(schema.run.c.deleted == deleted).order_by(schema.run.c.id)
+        with self._database.read() as connection:
+            return [
+                RunSummary(
+                    row.id, _details(row), row.unfinished, Verdict(row.verdict), row.margin_db,
+                    row.limit_title, row.points, row.simulated,
+                )
+                for row in connection.execute(query)
+            ]  # fmt: skip
+
+    def load(self, run_id: int) -> StoredRun:
+        trace, marker = schema.trace.c, schema.marker.c
+        with self._database.read() as connection:
+            row = connection.execute(select(schema.run).where(schema.run.c.id == run_id)).one_or_none()
+            traces = connection.execute(
+                select(trace.settings_json, trace.hz, trace.level)
+                .where(trace.run_id == run_id)
+                .order_by(trace.id)
+            ).all()
+            markers = connection.execute(
+                select(marker.hz, marker.label).where(marker.run_id == run_id).order_by(marker.id)
+            ).all()
+        if row is None:
+            raise self._no_run(run_id)
+        try:
+            return StoredRun(
+                run_id,
+                _details(row),
+                row.unfinished,
+                tuple(codec.trace_from_columns(*columns) for columns in traces),
+                codec.from_json(_LOG, row.log_json),
+                tuple(Marker(*columns) for columns in markers),
+            )
+        except ValueError as error:
+            raise self._database.damaged() from error
+
+    def judgement(self, run_id: int, judgement_id: int | None = None) -> Judgement:
+        """One of the run's judgements; by default the newest."""
+        table = schema.judgement
+        query = select(table).where(table.c.run_id == run_id).order_by(table.c.id.desc()).limit(1)
+        if judgement_id is not None:
+            query = query.where(table.c.id == judgement_id)
+        with self._database.read() as connection:
+            row = connection.execute(query).one_or_none()
+        if row is None:
+            raise self._no_run(run_id)
+        try:
+            basis, result = codec.from_json(Basis, row.basis_json), codec.from_json(Result, row.result_json)
+        except ValueError as error:
+            raise self._database.damaged() from error
+        return Judgement(row.id, row.judged_at, basis, result)
+
+    def history(self, run_id: int) -> list[JudgementSummary]:
+        """The run's judgements, oldest first."""
+        table = schema.judgement
+        columns = [table.c[field.name] for field in fields(JudgementSummary)]
+        query = select(*columns).where(table.c.run_id == run_id).order_by(table.c.id)
+        with self._database.read() as connection:
+            rows = connection.execute(query).mappings()
+            return [JudgementSummary(**{**row, "verdict": Verdict(row["verdict"])}) for row in rows]
+
+    def sources(self, run_id: int) -> list[SourceFile]:
+        file = schema.source_file.c
+        query = select(file.name, file.content).where(file.run_id == run_id).order_by(file.id)
+        with self._database.read() as connection:
+            return [SourceFile(*row) for row in connection.execute(query)]
+
+    def _no_run(self, run_id: int) -> UserError:
+        return UserError(f"{self._database.path} has no run {run_id}. List its runs to see their numbers.")
+
+
+def _details(row: Row[Any]) -> RunDetails:
+    return RunDetails(**{field.name: getattr(row, field.name) for field in fields(RunDetails)})
+
+
+def _outcome(basis: Basis, result: Result) -> dict[str, Any]:
+    margin_db = result.worst.margin_db if result.worst else None
+    return {"verdict": result.verdict.value, "margin_db": margin_db, "limit_title": basis.limit.title}
+
+
+def _update(connection: Connection, run_id: int, **values: Any) -> None:
+    connection.execute(update(schema.run).where(schema.run.c.id == run_id).values(values))
+
+
+def _add_traces(connection: Connection, run_id: int, traces: Sequence[Trace]) -> None:
+    for trace in traces:
+        connection.execute(insert(schema.trace), {"run_id": run_id, **codec.trace_columns(trace)})
+    _update(connection, run_id, points=schema.run.c.points + sum(map(len, traces)))
+    if any(trace.origin is Origin.SIMULATED for trace in traces):
+        _update(connection, run_id, simulated=True)
+
+
+def _add_judgement(connection: Connection, run_id: int, basis: Basis, result: Result) -> int:
+    values = _outcome(basis, result) | {"run_id": run_id, "judged_at": datetime.now(), "scope": result.scope}
+    values |= {"basis_json": codec.to_json(Basis, basis), "result_json": codec.to_json(Result, result)}
+    judgement_id: int = connection.execute(
+        insert(schema.judgement).returning(schema.judgement.c.id), values
+    ).scalar_one()
+    return judgement_id

@@ -1,0 +1,93 @@
+"""The tables of a project. Every change here needs a migration in migrations/versions."""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Double,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    Text,
+)
+
+# The newest migration. Knowing it here spares loading Alembic for a project that is up to date.
+REVISION = "0001"
+
+metadata = MetaData()
+
+
+def _run_id() -> Column[int]:
+    return Column("run_id", Integer, ForeignKey("run.id"), nullable=False, index=True)
+
+
+run = Table(
+    "run",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("name", Text, nullable=False),
+    Column("eut", Text, nullable=False),
+    Column("sample", Text, nullable=False),
+    Column("mode", Text, nullable=False),
+    Column("operator", Text, nullable=False),
+    Column("notes", Text, nullable=False),
+    Column("measured_at", DateTime),
+    Column("stored_at", DateTime, nullable=False),
+    Column("deleted", Boolean, nullable=False),
+    Column("unfinished", Boolean, nullable=False),
+    Column("log_json", Text, nullable=False),
+    # For the run list: the count of all readings, and the newest judgement's outcome.
+    Column("points", BigInteger, nullable=False),
+    Column("simulated", Boolean, nullable=False),
+    Column("verdict", String(16), nullable=False),
+    Column("margin_db", Double),
+    Column("limit_title", Text, nullable=False),
+)
+
+trace = Table(
+    "trace",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _run_id(),
+    Column("settings_json", Text, nullable=False),
+    # Little-endian 64-bit floats.
+    Column("hz", LargeBinary, nullable=False),
+    Column("level", LargeBinary, nullable=False),
+)
+
+source_file = Table(
+    "source_file",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _run_id(),
+    Column("name", Text, nullable=False),
+    Column("sha256", String(64), nullable=False, index=True),
+    Column("content", LargeBinary, nullable=False),
+)
+
+judgement = Table(
+    "judgement",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _run_id(),
+    Column("judged_at", DateTime, nullable=False),
+    Column("verdict", String(16), nullable=False),
+    Column("margin_db", Double),
+    Column("limit_title", Text, nullable=False),
+    Column("scope", Text, nullable=False),
+    Column("basis_json", Text, nullable=False),
+    Column("result_json", Text, nullable=False),
+)
+
+marker = Table(
+    "marker",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _run_id(),
+    Column("hz", Double, nullable=False),
+    Column("label", Text, nullable=False),
+)
