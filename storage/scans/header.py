@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from limits.frequency import HZ_PER_UNIT
+from limits.units import Floats
 from storage.scans.scan import Facts
-from storage.tabular import Sheet, parse_number
+from storage.tabular import Sheet, Table, parse_number
 
 _FACTORS = {unit.lower(): hz for unit, hz in HZ_PER_UNIT.items()} | {"ms": 1e-3, "us": 1e-6, "µs": 1e-6}
 _QUANTITY = re.compile(r"(.*?[0-9.])\s*([a-zµ]*)")
@@ -58,8 +59,9 @@ class Header:
     def settings(self) -> dict[str, str]:
         return {cells[0].rstrip(": "): " ".join(filter(None, cells[1:])) for cells in self._rows if cells[1:]}
 
-    def sweep(self, seconds: float | None, span_hz: float | None) -> Facts:
-        """What the headers of all swept analysers have in common."""
+    def sweep(self, seconds: float | None) -> Facts:
+        """What the headers of all swept analysers have in common, given the sweep time."""
+        span_hz = self.span_hz()
         return Facts(
             swept=True,
             rbw_hz=self.positive("RBW", "Resolution Bandwidth"),
@@ -68,12 +70,24 @@ class Header:
             settings=self.settings(),
         )
 
+    def ends_hz(self) -> tuple[float | None, float | None]:
+        start_hz = self.number("Start Frequency", "Start Freq", "Start")
+        return start_hz, self.number("Stop Frequency", "Stop Freq", "Stop")
+
     def span_hz(self) -> float | None:
-        start = self.number("Start Frequency", "Start Freq", "Start")
-        stop = self.number("Stop Frequency", "Stop Freq", "Stop")
-        return (
-            stop - start if start is not None and stop is not None and stop > start else self.positive("Span")
-        )
+        start_hz, stop_hz = self.ends_hz()
+        if start_hz is not None and stop_hz is not None and stop_hz > start_hz:
+            return stop_hz - start_hz
+        return self.positive("Span")
+
+    def expect_span(self, table: Table, hz: Floats) -> None:
+        """Where a header gives no point count, its span shows whether rows were lost."""
+        if (span_hz := self.span_hz()) and hz.max() - hz.min() < span_hz * (1 - 0.5 / len(table)):
+            raise table.sheet.error(
+                table.rows[-1],
+                "the data end before the span in the header does. "
+                "The file is incomplete: copy or export it again.",
+            )
 
 
 def parse_moment(text: str) -> datetime | None:

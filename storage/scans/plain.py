@@ -110,14 +110,7 @@ def _is_unit(text: str) -> bool:
 def _unit_beside(table: Table, column: int) -> str:
     """The unit that every row gives in the cell after `column`, if there is one."""
     first = "".join(table.sheet.cells(table.rows[0])[column + 1 : column + 2])
-    if not _is_unit(first):
-        return ""
-    for row, unit in zip(table.rows, table.texts(column + 1), strict=True):
-        if unit != first:
-            raise table.sheet.error(
-                row, f'the unit changes from {first} to "{unit}". Use one unit throughout.'
-            )
-    return first
+    return table.constant(column + 1) if _is_unit(first) else ""
 
 
 def _level_columns(sheet: Sheet, scan: Scan, layout: Layout) -> list[int]:

@@ -33,16 +33,20 @@ def frequency_unit_in(heading: str) -> str | None:
 def find_layout(sheet: Sheet, start: int = 0) -> Layout:
     """The table from row `start` on. Text above and below it is passed over."""
     above: list[tuple[int, list[str]]] = []
+    suspect = None
     for row, cells in sheet.rows(start, start + HEAD_ROWS):
         heading_row, headings = _headings(sheet, above, cells)
         column = _frequency_column(headings)
         if _is_data(cells, column):
-            if above and column is None and _is_garbled(above[-1][1], cells):
+            if suspect is not None and not headings:
+                raise _garbled(sheet, suspect)
+            if above and not headings and _is_garbled(above[-1][1], cells):
                 raise _garbled(sheet, above[-1][0])
             stop = _end_of_data(sheet, row)
             return Layout(row, stop, headings, column or 0, heading_row if headings else row)
-        if column is not None and len(cells) == len(headings) and _count_numbers(cells):
-            raise _garbled(sheet, row)
+        # Numbers right under headings: a damaged first row, unless other headings follow.
+        if column is not None and (_count_numbers(cells) or cells[0][:1].isdigit()):
+            suspect = row
         above.append((row, cells))
     raise UserError(
         f"{sheet.name} holds no table of numbers. It needs a column of frequencies and one of values, "
@@ -86,7 +90,7 @@ def _headings(
     lower = _heading_cells(sheet, lower)
     if len(lower) < 2 and not frequency_unit_in("".join(lower)[:5]):
         return 0, ()
-    if _count_numbers(lower) and not (_FREQUENCY.search(lower[0]) and _count_numbers(lower[1:2]) == 0):
+    if _count_numbers(lower):
         return 0, ()
     upper = _heading_cells(sheet, above[-2][1]) if len(above) > 1 else []
     units_beneath = not lower[0] or parse_frequency_unit(lower[0].strip("[]() "))

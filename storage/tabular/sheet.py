@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from limits.errors import UserError
 from storage.tabular.numbers import is_missing, parse_number
@@ -44,11 +45,14 @@ class Sheet:
             if cells := self.cells(row):
                 yield row, cells
 
+    def find_all(self, pattern: str, start: int = 0, stop: int | None = None) -> Iterator[int]:
+        """The rows that begin with `pattern` in any letter case. A comma stands for the separator."""
+        between = r'(?:[\s"]*[,;|\s][\s"]*)'
+        begins = re.compile(r'[\s"]*(?:' + pattern.replace(",", between) + ")", re.IGNORECASE).match
+        return (row for row, line in enumerate(islice(self.lines, start, stop), start) if begins(line))
+
     def find(self, pattern: str, start: int = 0, stop: int | None = None) -> int | None:
-        """The first row that begins with `pattern` in any letter case. A comma stands for the separator."""
-        begins = re.compile(r"[\s\"]*(?:" + pattern.replace(",", r'[\s"]*[,;|\s][\s"]*') + ")", re.IGNORECASE)
-        rows = range(start, len(self) if stop is None else min(stop, len(self)))
-        return next((row for row in rows if begins.match(self.lines[row])), None)
+        return next(self.find_all(pattern, start, stop), None)
 
     def require(self, pattern: str, what: str, start: int = 0) -> int:
         """As `find`, for a row without which the file is incomplete."""

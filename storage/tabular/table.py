@@ -30,6 +30,16 @@ class Table:
     def texts(self, column: int) -> list[str]:
         return ["".join(self.sheet.split(row)[column : column + 1]) for row in self.rows]
 
+    def constant(self, column: int) -> str:
+        """The text that every row has in `column`, such as a unit."""
+        texts = self.texts(column)
+        for row, text in zip(self.rows, texts, strict=True):
+            if text != texts[0]:
+                raise self.sheet.error(
+                    row, f'"{text}" stands where the rows above have "{texts[0]}". Mend the row.'
+                )
+        return texts[0]
+
     def part(self, points: Sequence[int]) -> "Table":
         columns = {place: values[np.asarray(points, dtype=int)] for place, values in self.columns.items()}
         return Table(self.sheet, [self.rows[point] for point in points], columns)

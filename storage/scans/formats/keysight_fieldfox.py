@@ -1,0 +1,44 @@
+"""Keysight FieldFox: "!" comments, then rows between BEGIN and END. It names no bandwidth or detector."""
+
+import re
+
+from storage.scans.header import Header
+from storage.scans.levels import effective_detector
+from storage.scans.scan import Scan
+from storage.tabular import Sheet, read_table
+
+FORMAT = "keysight-fieldfox"
+
+_SETTING = re.compile(r"!\s*((?:FREQ|DATA) UNIT|\w+)\s*(.*)", re.IGNORECASE)
+
+
+def recognises(sheet: Sheet) -> bool:
+    return sheet.has("! FILETYPE CSV")
+
+
+def read(sheet: Sheet, scan: Scan) -> None:
+    start = 0
+    header = Header([])
+    sheet.require("BEGIN", 'the row "BEGIN"')
+    for begin in sheet.find_all("BEGIN"):
+        end = sheet.require("END", 'the row "END"', begin)
+        settings = ((_SETTING.match(cells[0]), cells) for _, cells in sheet.rows(start, begin))
+        header |= Header([match[1], match[2], *cells[1:]] for match, cells in settings if match)
+        names = header.values("DATA")
+        table = read_table(sheet, begin + 1, end, len(names) or None)
+        for column in list(table.columns)[1:]:
+            # The name tells the trace's mode: "SA Average" is an average over sweeps.
+            name = header.text("DATA", place=column)
+            scan.add(
+                table,
+                column,
+                label=name or f"column {column + 1}",
+                unit=header.text("DATA UNIT"),
+                frequency_unit=header.text("FREQ UNIT"),
+                detector=effective_detector("", name),
+                swept=True,
+                applied=header.in_effect("CORRECTION"),
+                instrument=f"Keysight {header.text('MODEL')}",
+                settings=header.settings() | {"Trace": name},
+            )
+        start = end + 1
