@@ -1,4 +1,4 @@
-"""The product's own CSV: `Frequency (Hz),PK (dBuV),AV (dBuV)`, under comments for what headings cannot say."""
+"""The product's own CSV: `Frequency (Hz),PK (dBuV),AV (dBuV)`, under comments that say the rest."""
 
 import math
 import re
@@ -44,7 +44,7 @@ def write_csv(path: Path, traces: Sequence[Trace]) -> None:
         if partial.is_file():
             partial.unlink()
         raise UserError(
-            f"{path} cannot be written: {error.strerror}. Close it in other programs, or choose another place."
+            f"{path} cannot be written: {error.strerror}. Close it in other programs, or save elsewhere."
         ) from None
 
 

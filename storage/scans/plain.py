@@ -115,13 +115,8 @@ def _unit_beside(table: Table, column: int) -> str:
 
 def _level_columns(sheet: Sheet, scan: Scan, layout: Layout) -> list[int]:
     headings = layout.headings
-    first_rows = [cells for _, cells in sheet.rows(layout.start, min(layout.stop, layout.start + 50))]
+    numeric = layout.numeric_columns(sheet)
     others = [place for place in range(len(headings)) if place != layout.frequency_column]
-    numeric = [
-        place
-        for place in others
-        if any(parse_number("".join(cells[place : place + 1])) is not None for cells in first_rows)
-    ]
     possible = [place for place in others if _may_be_level(headings[place])]
     named = [place for place in possible if unit_in(headings[place]) or detector_in(headings[place])]
     # Before the frequency, a column that does not call itself a level is a band or a point number.
@@ -178,11 +173,11 @@ def _add_unnamed_columns(
         scan.remark(f"column {columns.pop(0) + 1} was taken for a band or point number.")
     if len(columns) < 2:
         raise UserError(f"{sheet.name} needs a column of frequencies and one of levels. Export it again.")
-    # A title such as "Level in dBµV" still says the unit.
-    title = " ".join(" ".join(cells) for _, cells in sheet.rows(max(0, layout.start - 1), layout.start))
-    if re.match(r"\W*freq", title, re.IGNORECASE) and not re.search("[0-9]", title):
-        frequency_unit = frequency_unit or frequency_unit_in(title)
-        unit = unit or (unit_in(title) if len(columns) == 2 else "")
+    title = layout.title(sheet)
+    frequency_unit = frequency_unit or frequency_unit_in(title)
+    if len(columns) == 2:
+        unit = unit or unit_in(title)
+        facts["detector"] = facts.get("detector") or detector_in(title)
     for column in columns[1:]:
         scan.add(
             table,

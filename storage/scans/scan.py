@@ -129,7 +129,7 @@ class Scan:
         level = table.columns[column]
         if scale and scale != Scale(scale.unit):
             level = scale.to_db(np.where(np.abs(level) < _SCPI_SENTINEL, level, np.nan))
-        if -_PLAUSIBLE_DB < level.min() and level.max() < _PLAUSIBLE_DB:
+        if level.min() > -_PLAUSIBLE_DB and level.max() < _PLAUSIBLE_DB:
             return level
         empty = (
             np.isnan(level) | (level <= -_PLAUSIBLE_DB) | (level >= _SCPI_SENTINEL) | np.isin(level, _NINES)

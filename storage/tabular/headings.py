@@ -9,6 +9,7 @@ from storage.tabular.numbers import is_missing, parse_number
 from storage.tabular.sheet import HEAD_ROWS, SPACES, Sheet
 
 _FREQUENCY = re.compile(r"fr[eé][qck]|^\W*f(?![^\W_])|^\W*f[kmg]?hz|频率|周波数|частота", re.IGNORECASE)
+_NOTES = re.compile(r"comment|note|remark|bemerkung", re.IGNORECASE)
 _HERTZ = re.compile(r"(?:(?<![a-z])|(?<=freq)|(?<=frequency)|(?<=^f))([kmg]?hz)(?![a-z])", re.IGNORECASE)
 
 
@@ -22,6 +23,22 @@ class Layout:
     frequency_column: int
     # The rows above the headings are the preamble.
     heading_row: int
+
+    def numeric_columns(self, sheet: Sheet) -> list[int]:
+        """The headed columns, but for the frequency, that are not text. An empty one may fill further down."""
+        rows = [cells for _, cells in sheet.rows(self.start, min(self.stop, self.start + 50))]
+        columns = []
+        for place, heading in enumerate(self.headings):
+            filled = [cells[place] for cells in rows if place < len(cells) and not is_missing(cells[place])]
+            numeric = _count_numbers(filled) > 0 if filled else bool(heading) and not _NOTES.search(heading)
+            if numeric and place != self.frequency_column:
+                columns.append(place)
+        return columns
+
+    def title(self, sheet: Sheet) -> str:
+        """Headings that could not be matched to the columns, such as "Frequency in MHz and loss in dB"."""
+        text = "" if self.headings or not self.start else " ".join(sheet.cells(self.start - 1))
+        return text if _FREQUENCY.search(text) and not re.search(r"[0-9] ?[kmg]?hz", text.lower()) else ""
 
 
 def frequency_unit_in(heading: str) -> str | None:

@@ -1,0 +1,158 @@
+"""Finds the column that serves as the correction, and checks its sign."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from limits.corrections import Correction, Interpolation, Kind
+from limits.errors import MissingInformation, Question, UserError
+from limits.frequency import format_frequency
+from limits.units import Floats
+from storage.correction_files import touchstone
+from storage.correction_files.quantities import REPEATS, SERVES, Quantity, quantity_of, to_db, transducer_in
+from storage.tabular import Sheet, find_layout, frequency_unit_in, open_sheet, read_bytes, read_table
+
+_PLAUSIBLE_DB = 200.0
+# A measured loss may dip this far under zero through noise and calibration alone.
+_NOISE_DB = 0.5
+_HEADINGS = {
+    Kind.ANTENNA: "Antenna factor (dB/m)",
+    Kind.LOOP: "Antenna factor (dBS/m)",
+    Kind.PROBE: "Transfer impedance (dBOhm)",
+    Kind.LOSS: "Loss (dB)",
+    Kind.GAIN: "Gain (dB)",
+    Kind.NETWORK: "Factor (dB)",
+}
+
+
+@dataclass(frozen=True)
+class CorrectionHints:
+    """The engineer's answers. They count only where the file leaves the question open."""
+
+    frequency_unit: str | None = None
+    column: str | None = None
+    loss_is_negative: bool | None = None
+    interpolation: Interpolation = Interpolation.LOG
+
+
+@dataclass(frozen=True)
+class _Column:
+    name: str
+    quantity: Quantity
+    values: Floats
+
+
+_NO_HINTS = CorrectionHints()
+
+
+def read_correction(path: Path, kind: Kind, hints: CorrectionHints = _NO_HINTS) -> Correction:
+    """The table in `path` as a correction of `kind`. An antenna factor in dB(S/m) gives Kind.LOOP."""
+    sheet = open_sheet(path.name, read_bytes(path))
+    if touchstone.recognises(sheet):
+        hz, s21_db = touchstone.read_s21_db(sheet)
+        column = _choose(path.name, [_Column("S21", Quantity.TRANSMISSION, s21_db)], kind, None)
+    else:
+        hz, column = _read_table(sheet, kind, hints)
+    # An empty cell is no value, and lg f has no 0 Hz.
+    known = ~np.isnan(column.values) & (hz > 0)
+    hz, db = _tidy(path.name, hz[known], to_db(column.quantity, kind, hz[known], column.values[known]))
+    if kind in (Kind.LOSS, Kind.NETWORK):
+        db = _as_loss(path.name, db, column.quantity, hints.loss_is_negative)
+    elif kind is Kind.GAIN and np.median(db) < 0:
+        raise UserError(
+            f"{path.name} holds mostly negative values, but an amplifier's gain is positive. "
+            "If it is a cable or an attenuator, add it as a loss; otherwise turn the signs round."
+        )
+    kind = Kind.LOOP if column.quantity is Quantity.LOOP_FACTOR else kind
+    return Correction(kind, path.name, tuple((db + 0.0).tolist()), tuple(hz.tolist()), hints.interpolation)
+
+
+def _read_table(sheet: Sheet, kind: Kind, hints: CorrectionHints) -> tuple[Floats, _Column]:
+    layout = find_layout(sheet)
+    headings, hz_column = layout.headings, layout.frequency_column
+    numeric = [hz_column, *layout.numeric_columns(sheet)] if headings else None
+    table = read_table(sheet, layout.start, layout.stop, len(headings) or None, numeric)
+    preamble = [" ".join(cells) for _, cells in sheet.rows(0, layout.heading_row)]
+    titled = transducer_in("\n".join(preamble))
+    columns = []
+    for place, values in table.columns.items():
+        if place > hz_column and not np.isnan(values).all():
+            heading = headings[place] if headings else ""
+            quantity = quantity_of(heading or layout.title(sheet))
+            if titled and quantity in (Quantity.UNSTATED, Quantity.FACTOR):
+                quantity = titled
+            unique = heading and headings.count(heading) == 1
+            columns.append(
+                _Column(heading if unique else f"{heading} column {place + 1}".strip(), quantity, values)
+            )
+    column = _choose(sheet.name, columns, kind, hints.column)
+    stated = frequency_unit_in(headings[hz_column] if headings else layout.title(sheet))
+    return table.hertz(hz_column, stated or hints.frequency_unit), column
+
+
+def _choose(name: str, columns: list[_Column], kind: Kind, wanted: str | None) -> _Column:
+    if not columns:
+        raise UserError(f"{name} has no column of values after its frequencies. Check the file.")
+    columns = [
+        each for each in columns if each.name.casefold() == (wanted or "").strip().casefold()
+    ] or columns
+    # A column of zeros is a place holder, unless there is nothing else.
+    columns = [each for each in columns if np.nan_to_num(each.values).any()] or columns
+    fitting = [each for each in columns if each.quantity in (Quantity.UNSTATED, *SERVES[kind])]
+    if not fitting:
+        raise UserError(
+            f'{name}: "{columns[0].name}" holds {columns[0].quantity}, not the {kind.label}. Add the file as '
+            f"what it is, or if it is the {kind.label}, head its column {_HEADINGS[kind]}."
+        )
+    present = {each.quantity for each in fitting}
+    fitting = [each for each in fitting if REPEATS.get(each.quantity) not in present]
+    if len(fitting) > 1:
+        choices = tuple(each.name for each in fitting)
+        raise MissingInformation(
+            f"{name} has several columns that could be the {kind.label}: {', '.join(choices)}. Choose one.",
+            Question.COLUMN,
+            choices,
+        )
+    return fitting[0]
+
+
+def _tidy(name: str, hz: Floats, db: Floats) -> tuple[Floats, Floats]:
+    if (wrong := ~(np.abs(db) <= _PLAUSIBLE_DB)).any():
+        raise UserError(
+            f"{name}: the value at {format_frequency(hz[wrong][0])} cannot be a correction. Mend or remove it."
+        )
+    order = hz.argsort(kind="stable")
+    hz, db = hz[order], db[order]
+    if (twice := (np.diff(hz) == 0) & (np.diff(db) != 0)).any():
+        raise UserError(
+            f"{name} gives two values at {format_frequency(hz[1:][twice][0])}. "
+            "Remove one, or for a step move one to a slightly higher frequency."
+        )
+    hz, firsts = np.unique(hz, return_index=True)
+    if hz.size < 2:
+        raise UserError(
+            f"{name} needs values at two frequencies or more. For a constant, give a number of dB."
+        )
+    return hz, db[firsts]
+
+
+def _as_loss(name: str, db: Floats, quantity: Quantity, is_negative: bool | None) -> Floats:
+    """A loss is added. With the wrong sign, every level would read too low by twice the loss."""
+    if np.median(db) >= 0 and db.min() >= -_NOISE_DB:
+        return db
+    if quantity is Quantity.TRANSMISSION:
+        if db.min() >= -_NOISE_DB:
+            return db
+        raise UserError(
+            f"{name}: S21 reaches +{-db.min():.2f} dB, so it is not a loss. Add an amplifier as a gain; "
+            "if the column holds a loss, head it Loss (dB)."
+        )
+    if is_negative is None:
+        raise MissingInformation(
+            f"{name} holds values from {db.min():.2f} to {db.max():.2f} dB. "
+            "Say whether it writes a loss as a positive or a negative number.",
+            Question.LOSS_SIGN,
+            ("positive", "negative"),
+        )
+    return -db if is_negative else db
