@@ -29,6 +29,7 @@ def _made(folder: Path) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise UserError(
-            f"The folder {folder} cannot be made: {error.strerror}. Set EMCBENCH_HOME to a folder where you can write."
+            f"The folder {folder} cannot be made: {error.strerror}. "
+            "Set EMCBENCH_HOME to a folder where you can write."
         ) from error
     return folder

@@ -106,10 +106,9 @@ def correct(trace: Trace, chain: Sequence[Correction], unit: Unit) -> list[Corre
 
     parts = []
     for path in [[transducer, *others] for transducer in transducers] or [others]:
-        points = trace.within(
-            max((correction.range_hz[0] for correction in path), default=0.0),
-            min((correction.range_hz[1] for correction in path), default=inf),
-        )
+        start_hz = max((correction.range_hz[0] for correction in path), default=0.0)
+        stop_hz = min((correction.range_hz[1] for correction in path), default=inf)
+        points = trace.within(start_hz, stop_hz)
         hz, raw = trace.hz[points], trace.level[points]
         if hz.size:
             level = raw + shift_db if shift_db else raw
@@ -117,7 +116,8 @@ def correct(trace: Trace, chain: Sequence[Correction], unit: Unit) -> list[Corre
                 level = level + correction.offset_db(hz)
             known = {each.name: getattr(trace, each.name) for each in fields(Trace)}
             known |= {"hz": hz, "level": level, "unit": unit}
-            parts.append(CorrectedTrace(**known, raw_level=raw, raw_unit=trace.unit))
+            valid_hz = (start_hz if points.start else 0.0, stop_hz if points.stop < len(trace) else inf)
+            parts.append(CorrectedTrace(**known, raw_level=raw, raw_unit=trace.unit, valid_hz=valid_hz))
     return parts
 
 

@@ -107,6 +107,8 @@ class CorrectedTrace(Trace):
     detector: Detector
     raw_level: Floats
     raw_unit: Unit
+    # Where the end of a correction table cut points off, the trace vouches for nothing beyond that end.
+    valid_hz: tuple[float, float] = (0.0, np.inf)
 
     def part(self, points: slice) -> Self:
         return replace(self, hz=self.hz[points], level=self.level[points], raw_level=self.raw_level[points])

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from limits.spans import Span
-from limits.trace import Trace
+from limits.trace import CorrectedTrace
 
 # A step over so many times the steps beside it is a gap.
 GAP_STEPS = 1.5
@@ -25,12 +25,13 @@ class Stretch:
     stop_hz: float
     first_step_hz: float
     last_step_hz: float
+    valid_hz: Span
 
 
 class Grid:
     """The frequency steps of one scan."""
 
-    def __init__(self, trace: Trace) -> None:
+    def __init__(self, trace: CorrectedTrace) -> None:
         self._trace = trace
         self._steps = np.diff(trace.hz)
         self._is_gap = np.zeros(len(self._steps), dtype=bool)
@@ -74,9 +75,9 @@ class Grid:
         steps = self._steps[first:last]
         good = ~self._is_gap[first:last] & (steps <= max_step_hz * STEP_SLACK)
         edges = np.flatnonzero(np.diff(good, prepend=False, append=False))
-        hz = self._trace.hz[first:]
+        hz, valid_hz = self._trace.hz[first:], self._trace.valid_hz
         return [
-            Stretch(float(hz[start]), float(hz[stop]), float(steps[start]), float(steps[stop - 1]))
+            Stretch(float(hz[start]), float(hz[stop]), float(steps[start]), float(steps[stop - 1]), valid_hz)
             for start, stop in zip(edges[::2], edges[1::2], strict=True)
         ]
 
@@ -101,9 +102,9 @@ def covered(stretches: Iterable[Stretch], span: Span, max_step_hz: float = inf) 
         start, stop = each.start_hz, each.stop_hz
         if start > span[1] or stop < span[0]:
             continue
-        if start - each.first_step_hz * STEP_SLACK <= span[0]:
+        if max(start - each.first_step_hz * STEP_SLACK, each.valid_hz[0] * (1 - 1e-12)) <= span[0]:
             start = span[0]
-        if stop + each.last_step_hz * STEP_SLACK >= span[1]:
+        if min(stop + each.last_step_hz * STEP_SLACK, each.valid_hz[1] * (1 + 1e-12)) >= span[1]:
             stop = span[1]
         step_hz = max(reach_hz, each.first_step_hz)
         if parts and start - parts[-1][1] <= min(GAP_STEPS * step_hz, max(step_hz, max_step_hz) * STEP_SLACK):

@@ -55,7 +55,8 @@ def causes(
             cause = Cause(" and ".join(deviations) + " off the standard", advice, deviations)
             explanations.append((cause, _extents([each.trace], finding)))
     explanations.append((_OVERLOADED, _extents((t for t in traces if t.overload is Overload.YES), finding)))
-    explanations.append((_UNCORRECTED, subtract(_extents(raw, finding), _extents(traces, finding))))
+    corrected = [trace.valid_hz for trace in traces if _extents([trace], finding)]
+    explanations.append((_UNCORRECTED, subtract(_extents(raw, finding), corrected)))
     for each in finding.evidence:
         if not each.trace.detector.is_cispr:
             advice = f"A {each.trace.detector} trace proves no limit met. Measure {{}}."

@@ -61,4 +61,5 @@ def _joined(row: list[CorrectedTrace]) -> CorrectedTrace:
         if level[first] > level[first + 1]:
             level[first + 1], raw_level[first + 1] = level[first], raw_level[first]
         keep[first] = False
-    return replace(row[0], hz=hz[keep], level=level[keep], raw_level=raw_level[keep])
+    valid_hz = (row[0].valid_hz[0], row[-1].valid_hz[1])
+    return replace(row[0], hz=hz[keep], level=level[keep], raw_level=raw_level[keep], valid_hz=valid_hz)

@@ -19,7 +19,7 @@ _DAMAGED = "is damaged or cut short. Restore it from a backup, or copy it again"
 _CAUSES = {
     sqlite3.SQLITE_BUSY: "is locked by another program. Wait for it to finish or close it, then try again",
     sqlite3.SQLITE_READONLY: "is read-only. Copy it to a folder where you can write, and work on the copy",
-    sqlite3.SQLITE_FULL: "cannot grow because the disk is full. What it held is safe. Free some space and try again",
+    sqlite3.SQLITE_FULL: "cannot grow: the disk is full. What it held is safe. Free space and try again",
     sqlite3.SQLITE_CANTOPEN: "cannot be opened. Check that its folder exists and that you may write there",
     sqlite3.SQLITE_IOERR: "could not be read or written. Check the disk, its free space or the network share",
     sqlite3.SQLITE_CORRUPT: _DAMAGED,
@@ -28,7 +28,7 @@ _CAUSES = {
 
 
 class Database:
-    """Holds the file open only during a transaction, so any thread may use it and it is whole at any other time.
+    """Holds the file open only during a transaction, so any thread may use it.
 
     It keeps SQLite's rollback journal: a write-ahead log needs shared memory, which network shares lack.
     """

@@ -1,0 +1,121 @@
+"""Rule 3: what a single-frequency reading settles."""
+
+import pytest
+
+from limits.result import Topic
+from limits.trace import Overload
+from limits.verdict.judge import judge
+from tests.builders import AV, PK, QP, basis, final, flat_line, lw_limit, scan
+
+PEAK = {190e3: 52, 195e3: 58, 200e3: 65, 205e3: 58, 210e3: 52}
+
+
+def verdict(*finals, at=PEAK, **criteria):
+    return judge([scan(PK, at=at), *finals], basis(**criteria)).verdict
+
+
+def test_a_final_settles_the_points_that_fall_away_from_it():
+    assert verdict() == "INCOMPLETE"
+    assert verdict(final(AV, 200e3, 50)) == "PASS"
+    assert verdict(final(AV, 201e3, 50)) == "PASS"
+    assert verdict(final(AV, 200e3, 50.01)) == "FAIL"
+
+
+def test_a_final_on_the_flank_leaves_the_top_open():
+    assert verdict(final(AV, 205e3, 30)) == "INCOMPLETE"
+
+
+def test_a_second_top_within_two_bandwidths_stays_open():
+    assert verdict(final(AV, 200e3, 30), at=PEAK | {215e3: 55}) == "INCOMPLETE"
+
+
+def test_a_flank_beyond_two_bandwidths_stays_open():
+    assert verdict(final(AV, 200e3, 30), at=PEAK | {215e3: 51}) == "PASS"
+    assert verdict(final(AV, 200e3, 30), at=PEAK | {215e3: 51.5, 220e3: 51}) == "INCOMPLETE"
+
+
+def test_a_coarser_trace_is_settled_one_step_each_way():
+    def coarse(at):
+        return judge([scan(PK, at=at, step_hz=25e3, swept=True), final(AV, 200e3, 30)], basis()).verdict
+
+    assert coarse({175e3: 55, 200e3: 65, 225e3: 55}) == "PASS"
+    assert coarse({200e3: 65, 225e3: 55, 250e3: 52}) == "INCOMPLETE"
+
+
+def test_a_plateau_needs_a_scan_with_the_slower_detector():
+    plateau = {hz * 1e3: 60 for hz in range(180, 265, 5)}
+    assert verdict(final(AV, 220e3, 30), at=plateau) == "INCOMPLETE"
+    assert verdict(scan(AV, start_hz=180e3, stop_hz=260e3), at=plateau) == "PASS"
+    assert verdict(scan(AV, start_hz=180e3, stop_hz=255e3), at=plateau) == "INCOMPLETE"
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"position": "return"},
+        {"mode": "sleep"},
+        {"rbw_hz": 1e3},
+        {"dwell_s": 0.01},
+        {"overload": Overload.YES},
+    ],
+)
+def test_a_final_taken_elsewhere_or_wrongly_settles_nothing(settings):
+    assert verdict(final(AV, 200e3, 30, **settings)) == "INCOMPLETE"
+
+
+def test_a_peak_that_had_gone_at_its_final_stays_open():
+    assert verdict(final(AV, 200e3, 30), final(PK, 200e3, 59)) == "PASS"
+    result = judge([scan(PK, at=PEAK), final(AV, 200e3, 30), final(PK, 200e3, 58.9)], basis())
+    assert result.verdict == "INCOMPLETE"
+    assert any("Find the peak at 200 kHz again" in text for text in result.notes_on(Topic.NEXT))
+
+
+def test_a_peak_found_again_nearby_is_settled():
+    assert verdict(final(AV, 207e3, 30, prescan_hz=200e3), final(PK, 207e3, 64, prescan_hz=200e3)) == "PASS"
+
+
+def test_a_final_that_drifted_out_of_the_band_settles_only_if_it_is_under_the_limit():
+    assert verdict(final(AV, 302e3, 45, prescan_hz=300e3), at={300e3: 60}) == "PASS"
+    assert verdict(final(AV, 302e3, 55, prescan_hz=300e3), at={300e3: 60}) == "INCOMPLETE"
+
+
+def test_of_repeats_the_highest_counts():
+    assert verdict(final(AV, 200e3, 51), final(AV, 200e3, 40)) == "FAIL"
+
+
+def test_a_quasi_peak_final_under_the_average_limit_settles_both_lines():
+    assert verdict(final(QP, 200e3, 50), quasi_peak_bands=("LW",)) == "PASS"
+    assert verdict(final(QP, 200e3, 55), quasi_peak_bands=("LW",)) == "INCOMPLETE"
+    assert verdict(final(QP, 200e3, 55), final(AV, 200e3, 45), quasi_peak_bands=("LW",)) == "PASS"
+
+
+def test_an_average_final_does_not_settle_the_quasi_peak_line():
+    assert verdict(final(AV, 200e3, 10), quasi_peak_bands=("LW",)) == "INCOMPLETE"
+
+
+def test_a_settled_peak_is_not_the_worst_reading():
+    finals = [final(PK, 200e3, 65), final(QP, 200e3, 54), final(AV, 200e3, 45)]
+    result = judge([scan(PK, at=PEAK), *finals], basis(quasi_peak_bands=("LW",)))
+    assert (result.verdict, result.worst.detector, result.worst.margin_db) == ("PASS", QP, 3)
+
+
+def test_finals_cover_no_range_and_are_all_listed():
+    result = judge([final(PK, 200e3, 30), final(AV, 200e3, 20), final(QP, 400e3, 99)], basis())
+    assert result.verdict == "INCOMPLETE"
+    assert {(peak.detector, peak.limit) for peak in result.peaks} == {(PK, 70), (AV, 50), (QP, None)}
+
+
+def test_highest_peaks_only_when_the_plan_accepts_it():
+    at = {180e3: 65, 220e3: 63, 260e3: 61}
+    top_two = [final(AV, 180e3, 40), final(AV, 220e3, 40)]
+    assert verdict(*top_two, at=at) == "INCOMPLETE"
+    assert verdict(top_two[0], final(AV, 260e3, 40), at=at, highest_peaks=2) == "INCOMPLETE"
+    result = judge([scan(PK, at=at), *top_two], basis(highest_peaks=2))
+    assert result.verdict == "PASS"
+    assert "2 highest peaks" in result.notes_on(Topic.DEVIATION)[0]
+
+
+def test_a_wide_reading_is_settled_by_a_final_at_the_right_bandwidth():
+    limit = lw_limit(flat_line(PK, 70))
+    wide = scan(PK, at={200e3: 75}, rbw_hz=120e3)
+    assert judge([wide, final(PK, 200e3, 69.5)], basis(limit)).verdict == "PASS"

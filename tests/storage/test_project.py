@@ -1,0 +1,126 @@
+import sqlite3
+from contextlib import closing
+from dataclasses import fields
+from datetime import datetime
+
+import numpy as np
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.migration import MigrationContext
+
+from limits.corrections import Correction, Kind
+from limits.errors import UserError
+from limits.result import Note, Topic
+from limits.trace import Origin
+from limits.verdict.judge import judge
+from storage.project import database, migrations, schema
+from storage.project.file import Project
+from storage.project.records import Marker, RunDetails, SourceFile
+from tests.builders import AV, PK, basis, final, scan
+
+DETAILS = RunDetails("'); DROP TABLE run; --", eut="充电器 <b>", measured_at=datetime(2026, 3, 1, 9, 30))
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path / "100% ü #1.emcproj", create=True)
+
+
+def add_run(project, *traces, **more):
+    traces = traces or [scan(PK)]
+    return project.runs.add(DETAILS, traces, basis(), judge(traces, basis()), **more)
+
+
+def test_the_migrations_build_the_schema_that_the_code_uses(project):
+    assert migrations.revisions()[0] == schema.REVISION
+    with database.Database(project.path).read() as connection:
+        assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
+
+
+def test_a_run_comes_back_whole(project):
+    traces = [
+        scan(
+            PK,
+            at={200e3: 60.123456789},
+            origin=Origin.SIMULATED,
+            applied=("offset",),
+            settings={"Att": "10 dB"},
+        ),
+        final(AV, 200e3, 45, prescan_hz=200e3),
+    ]
+    used = basis(corrections=[Correction(Kind.LOSS, "cable", (1, 2), (1e5, 1e6))], range_hz=(150e3, 250e3))
+    result, log = judge(traces, used), (Note(Topic.REMARK, "one row dropped"),)
+    source = SourceFile("a.csv", b"\x00\xb5\r\n")
+    run_id = project.runs.add(DETAILS, traces, used, result, sources=[source], log=log)
+    project.runs.set_markers(run_id, [Marker(200e3, "clock")])
+
+    runs = Project(project.path).runs
+    run, judgement = runs.load(run_id), runs.judgement(run_id)
+    assert (run.details, run.log, run.markers) == (DETAILS, log, (Marker(200e3, "clock"),))
+    assert (judgement.basis, judgement.result, runs.sources(run_id)) == (used, result, [source])
+    for stored, given in zip(run.traces, traces, strict=True):
+        for field in fields(given):
+            assert np.array_equal(getattr(stored, field.name), getattr(given, field.name)), field.name
+    (summary,) = runs.summaries()
+    assert (summary.points, summary.simulated, summary.verdict) == (32, True, "PASS")
+    assert [path.name for path in project.path.parent.iterdir()] == [project.path.name]
+
+
+def test_judging_again_adds_a_result_beside_the_first(project):
+    run_id = add_run(project)
+    nothing = basis(bands=())
+    project.runs.add_judgement(run_id, nothing, judge([scan(PK)], nothing))
+    first, second = project.runs.history(run_id)
+    assert (first.verdict, second.verdict, project.runs.summaries()[0].verdict) == (
+        "PASS",
+        "INCOMPLETE",
+        "INCOMPLETE",
+    )
+    assert project.runs.judgement(run_id, first.id).result.worst.margin_db == 50
+
+
+def test_deleting_can_be_undone(project):
+    run_id = add_run(project)
+    project.runs.set_deleted([run_id], True)
+    assert (project.runs.summaries(), len(project.runs.summaries(deleted=True))) == ([], 1)
+    project.runs.set_deleted([run_id], False)
+    assert project.runs.summaries()[0].points == 31
+
+
+def execute(path, statement):
+    with closing(sqlite3.connect(path)) as connection, connection:
+        connection.execute(statement)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda path: path.write_text("Frequency,Level\n" * 100), "not an emcbench project"),
+        (lambda path: execute(path, "DROP TABLE alembic_version"), "not an emcbench project"),
+        (lambda path: path.write_bytes(path.read_bytes()[:6000]), "damaged"),
+        (lambda path: execute(path, "UPDATE alembic_version SET version_num = '9999'"), "newer emcbench"),
+    ],
+)
+def test_a_file_that_cannot_be_opened_is_named_and_left_alone(project, spoil, words):
+    add_run(project)
+    spoil(project.path)
+    before = project.path.read_bytes()
+    with pytest.raises(UserError, match=words) as raised:
+        Project(project.path, create=True)
+    assert project.path.name in str(raised.value)
+    assert project.path.read_bytes() == before
+
+
+def test_opening_never_makes_a_missing_file(tmp_path):
+    with pytest.raises(UserError, match="does not exist"):
+        Project(tmp_path / "typo.emcproj")
+    assert not (tmp_path / "typo.emcproj").exists()
+
+
+def test_a_locked_project_says_so(project, monkeypatch):
+    monkeypatch.setattr(database, "BUSY_TIMEOUT_S", 0.01)
+    with closing(sqlite3.connect(project.path)) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(UserError, match="locked by another program"):
+            add_run(project)
+    assert project.runs.summaries() == []
