@@ -1,0 +1,101 @@
+"""Sets emcbench up in .venv and runs it. It needs nothing but Python 3.11 or later.
+
+python run.py                 opens the demo
+python run.py ARGUMENTS       runs `emcbench ARGUMENTS`
+python run.py test [OPTIONS]  runs the tests; the options go to pytest
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+OLDEST_PYTHON = (3, 11)
+WINDOWS = os.name == "nt"
+# The exit status of any error. Status 1 would read as a FAIL verdict.
+ERROR = 2
+
+
+class SetupError(Exception):
+    """Its message gives the cause and the way out."""
+
+
+def program(name: str) -> str:
+    return str(ROOT / ".venv" / (f"Scripts/{name}.exe" if WINDOWS else f"bin/{name}"))
+
+
+def succeeds(*command: str, quiet: bool = False) -> bool:
+    """Runs one step of the set-up. Standard output belongs to the product, so it stays clean for --json."""
+    output = subprocess.DEVNULL if quiet else sys.stderr
+    try:
+        return not subprocess.call(command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+    except OSError:
+        return False
+
+
+def make_environment() -> None:
+    python = program("python")
+    if succeeds(python, "-m", "pip", "--version", quiet=True):
+        return
+    if succeeds(python, "-c", "", quiet=True):
+        made = succeeds(python, "-m", "ensurepip")
+    else:  # There is none yet, or the Python that made it is gone.
+        made = succeeds(sys.executable, "-m", "venv", "--clear", str(ROOT / ".venv"))
+    if not made:
+        raise SetupError(
+            f"{ROOT / '.venv'} could not be made. Check that you may write to that folder. "
+            "On Debian and Ubuntu, first run: sudo apt install python3-venv"
+        )
+
+
+def install(for_tests: bool) -> None:
+    """Installs the product, unless that was done for this pyproject.toml in this folder."""
+    stamp = ROOT / ".venv" / "emcbench-installed"
+    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
+    target = ".[dev]" if for_tests else "."
+    whole = all(path.exists() for path in (stamp, Path(program("python")), Path(program("emcbench"))))
+    if whole and stamp.read_text(encoding="utf-8") in (f"{digest} {target}", f"{digest} .[dev]"):
+        return
+    print(f"Installing emcbench in {ROOT / '.venv'}. This can take a few minutes.", file=sys.stderr)
+    stamp.unlink(missing_ok=True)
+    make_environment()
+    pip = (program("python"), "-m", "pip", "--disable-pip-version-check")
+    if not succeeds(*pip, "install", "--quiet", "--editable", target):
+        raise SetupError("pip could not install emcbench; its reason is above. Mend that and run this again.")
+    stamp.write_text(f"{digest} {target}", encoding="utf-8")
+
+
+def hand_over(command: list[str]) -> int:
+    """Lets `command` have the terminal, Ctrl+C and the exit status."""
+    if not WINDOWS:
+        os.execv(command[0], command)
+    # Windows has no true exec. It sends Ctrl+C to both processes, and the product must finish storing.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)
+
+
+def main(arguments: list[str]) -> int:
+    testing = arguments[:1] == ["test"]
+    try:
+        if sys.version_info < OLDEST_PYTHON:
+            raise SetupError(f"Python {sys.version.split()[0]} is too old. Install Python 3.11 or later.")
+        install(for_tests=testing)
+        if not testing:
+            return hand_over([program("emcbench"), *(arguments or ["demo"])])
+        os.chdir(ROOT)
+        # A later -n overrides this one.
+        return hand_over([program("python"), "-m", "pytest", "-nauto", "--maxprocesses=4", *arguments[1:]])
+    except (SetupError, OSError) as error:
+        print(f"run.py: {error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("run.py: the set-up was stopped. Run this again to finish it.", file=sys.stderr)
+    return ERROR
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
