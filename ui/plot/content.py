@@ -1,18 +1,17 @@
-"""What lies inside the plot's frame: traces, limits and marks."""
+"""What lies inside the plot's frame: traces, limits and final readings."""
 
 from collections import defaultdict
 
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPen
+from PySide6.QtGui import QPen
 
-from limits.frequency import format_frequency
 from limits.lines import LimitLine
-from limits.result import Standing, Verdict
 from limits.trace import Overload, Role
-from limits.units import Detector, Floats, format_db
+from limits.units import Detector, Floats
 from ui.plot.ink import Ink, Symbol, final_symbol, pen
+from ui.plot.marks import paint_marks
 from ui.plot.reduce import Indices, outlines
 from ui.plot.scene import Scene, Stroke
 from ui.plot.view import Frame
@@ -20,7 +19,6 @@ from ui.theme import translucent
 
 # Qt's time to stroke a wide line grows with the square of its length, so it gets short pieces.
 _PIECE = 24
-_LABELLED_READINGS = 4
 
 
 def paint_content(ink: Ink, frame: Frame, scene: Scene, trace_width: float) -> None:
@@ -28,11 +26,10 @@ def paint_content(ink: Ink, frame: Frame, scene: Scene, trace_width: float) -> N
     ink.painter.save()
     ink.painter.setClipRect(frame.area.adjusted(-1, 0, 1, 0), Qt.ClipOperation.IntersectClip)
     _paint_ranges(ink, frame, scene)
-    _paint_traces(ink, frame, scene, trace_width)
-    _paint_limits(ink, frame, scene)
+    drawn = _paint_traces(ink, frame, scene, trace_width) + _paint_limits(ink, frame, scene)
     ink.painter.restore()
     _paint_finals(ink, frame, scene)
-    _paint_labels(ink, frame, scene, _paint_exceedances(ink, frame, scene))
+    paint_marks(ink, frame, scene, drawn)
 
 
 def _paint_ranges(ink: Ink, frame: Frame, scene: Scene) -> None:
@@ -45,7 +42,8 @@ def _paint_ranges(ink: Ink, frame: Frame, scene: Scene) -> None:
             ink.painter.fillRect(frame.strip(span.start_hz, span.stop_hz), colour)
 
 
-def _paint_traces(ink: Ink, frame: Frame, scene: Scene, width: float) -> None:
+def _paint_traces(ink: Ink, frame: Frame, scene: Scene, width: float) -> list[Floats]:
+    drawn = []
     order = [*Detector, None]
     for trace in sorted(
         scene.sweeps,
@@ -53,18 +51,22 @@ def _paint_traces(ink: Ink, frame: Frame, scene: Scene, width: float) -> None:
     ):
         if frame.view.overlaps(trace.start_hz * (1 - 1e-9), trace.stop_hz * (1 + 1e-9)):
             colour, stroke = ink.trace_style(trace)
-            # A valid trace is lighter than its limit line, which so stays in sight.
             line_pen = pen(translucent(colour, 0.5) if stroke is Stroke.DOTTED else colour, width, stroke)
-            _paint_line(ink, frame, trace.hz, trace.level, scene.sweeps[trace], line_pen)
+            drawn += _paint_line(ink, frame, trace.hz, trace.level, scene.sweeps[trace], line_pen)
     for curve in scene.curves:
         known = np.flatnonzero(np.isfinite(curve.level))
         if known.size:
             line_pen = pen(curve.colour or ink.theme.muted, width, curve.style)
             breaks = np.flatnonzero(np.diff(known) > 1) + 1
-            _paint_line(ink, frame, curve.hz[known], curve.level[known], breaks, line_pen)
+            drawn += _paint_line(ink, frame, curve.hz[known], curve.level[known], breaks, line_pen)
+    return drawn
 
 
-def _paint_line(ink: Ink, frame: Frame, hz: Floats, level: Floats, breaks: Indices, line_pen: QPen) -> None:
+def _paint_line(
+    ink: Ink, frame: Frame, hz: Floats, level: Floats, breaks: Indices, line_pen: QPen
+) -> list[Floats]:
+    """Returns the polylines drawn, as rows of x and y."""
+    drawn = []
     left, right = frame.area.left() - 2, frame.area.right() + 2
     ink.painter.setPen(line_pen)
     for xs, levels in outlines(hz, level, breaks, frame):
@@ -80,15 +82,17 @@ def _paint_line(ink: Ink, frame: Frame, hz: Floats, level: Floats, breaks: Indic
                 ys[end] += (ys[inner] - ys[end]) * (edge - xs[end]) / (xs[inner] - xs[end])
                 xs[end] = edge
         points = np.column_stack((xs, ys.clip(-1e6, 1e6)))
+        drawn.append(points)
         piece = _PIECE if line_pen.widthF() else len(points)
         for first in range(0, len(points) - 1, piece):
             part = points[first : first + piece + 1]
             polygon = create_qpolygonf(len(part))
             ndarray_from_qpolygonf(polygon)[:] = part
             ink.painter.drawPolyline(polygon)
+    return drawn
 
 
-def _paint_limits(ink: Ink, frame: Frame, scene: Scene) -> None:
+def _paint_limits(ink: Ink, frame: Frame, scene: Scene) -> list[Floats]:
     theme = ink.theme
     for line in scene.other_lines:
         ink.painter.setPen(pen(translucent(theme.detector_colour(line.detector), 0.55), 1.2, Stroke.DASHED))
@@ -101,6 +105,7 @@ def _paint_limits(ink: Ink, frame: Frame, scene: Scene) -> None:
     for line, points in shapes:
         ink.painter.setPen(pen(theme.detector_colour(line.detector), ink.limit_width))
         ink.painter.drawPolyline(points)
+    return [np.array([(point.x(), point.y()) for point in points]) for _, points in shapes]
 
 
 def _limit_points(frame: Frame, line: LimitLine) -> list[QPointF]:
@@ -127,72 +132,3 @@ def _paint_finals(ink: Ink, frame: Frame, scene: Scene) -> None:
                 group[round(point.x()), round(point.y())] = point
     for (symbol, colour), points in groups.items():
         ink.symbols(symbol, list(points.values()), colour)
-
-
-def _mark_point(ink: Ink, frame: Frame, hz: float, level: float) -> QPointF:
-    """A reading over the top of the view is marked at the top: zooming hides no exceedance."""
-    return QPointF(frame.x(hz), min(max(frame.y(level), frame.area.top() + ink.em), frame.area.bottom()))
-
-
-def _paint_exceedances(ink: Ink, frame: Frame, scene: Scene) -> list[QRectF]:
-    """Of marks that would cover each other, the worst is drawn. Returns the room that they take."""
-    em = ink.em
-    cells: dict[tuple[int, int], QPointF] = {}
-    for standing, symbol in ((Standing.EXCEEDED, Symbol.EXCEEDED), (Standing.OPEN, Symbol.OPEN)):
-        points = []
-        for reading in scene.readings:
-            if reading.standing is standing and frame.view.holds(reading.hz):
-                point = _mark_point(ink, frame, reading.hz, reading.level)
-                column, row = int(point.x() / em * 2), int(point.y() / em * 2)
-                if not any((column + dx, row + dy) in cells for dx in (-1, 0, 1) for dy in (-1, 0, 1)):
-                    cells[column, row] = point
-                    points.append(point)
-        ink.symbols(symbol, points)
-    return [QRectF(p.x() - 0.4 * em, p.y() - 0.9 * em, 0.8 * em, 0.9 * em) for p in cells.values()]
-
-
-def _paint_labels(ink: Ink, frame: Frame, scene: Scene, taken: list[QRectF]) -> None:
-    area, em, theme = frame.area, ink.em, ink.theme
-
-    def label(text: str, colour: str, x: float, ys: list[float], gap: float) -> bool:
-        """Write beside `x`, at the first of `ys` that is free."""
-        width = ink.width(text) + 0.4 * em
-        for box in (QRectF(left, y, width, em) for y in ys for left in (x + gap, x - gap - width)):
-            if area.contains(box) and not any(box.intersects(other) for other in taken):
-                taken.append(box)
-                ink.tag(box, text, colour)
-                return True
-        return False
-
-    rows = [area.top() + 3 + row * (em + 1) for row in range(6)]
-    markers = [marker for marker in scene.markers if frame.view.holds(marker.hz)]
-    for x in (frame.x(marker.hz) for marker in markers):
-        ink.line(
-            QPointF(x, area.top()), QPointF(x, area.bottom()), pen(QColor(theme.muted), 1, Stroke.DASHED)
-        )
-
-    telling = [r for r in scene.readings if r.standing is not Standing.UNPROVEN and frame.view.holds(r.hz)]
-    telling.sort(key=lambda reading: reading.standing is not Standing.EXCEEDED)
-    bands: set[str] = set()
-    for reading in telling:
-        exceeded = reading.standing is Standing.EXCEEDED
-        if len(bands) >= _LABELLED_READINGS or (bands and not exceeded) or area.width() < 30 * em:
-            break
-        if reading.margin_db is None or reading.band in bands:
-            continue
-        bands.add(reading.band)
-        point = _mark_point(ink, frame, reading.hz, reading.level)
-        text = f"{reading.detector_label}, {format_frequency(reading.hz)}: margin {format_db(reading.margin_db)} dB"
-        colour = theme.verdicts[Verdict.FAIL] if exceeded else theme.text
-        label(text, colour, point.x(), [point.y() - rise * em for rise in (1.15, 1.7, 2.3)], em / 2)
-        if reading.standing is Standing.MET:
-            ink.painter.setPen(pen(theme.text, 1.3))
-            ink.painter.drawEllipse(point, em * 0.3, em * 0.3)
-
-    for marker in markers:
-        text = " ".join(filter(None, [ink.elided(marker.label, 12 * em), format_frequency(marker.hz)]))
-        label(text, theme.text, frame.x(marker.hz), rows, 2)
-    for span in scene.spans:
-        if frame.view.overlaps(span.start_hz, span.stop_hz):
-            left = frame.strip(span.start_hz, span.stop_hz).left()
-            label(ink.elided(span.label, 16 * em), span.colour or theme.accent, left, rows, 2)

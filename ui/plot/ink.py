@@ -1,5 +1,6 @@
 """Pens, text and symbols, shared by the plot and its legend."""
 
+import re
 from enum import Enum, auto
 from functools import cache
 
@@ -12,6 +13,8 @@ from limits.units import Detector
 from ui.plot.scene import Stroke
 from ui.theme import Theme, translucent
 
+# These would make an SVG file unreadable.
+_CONTROL = re.compile(r"[\x00-\x1f\ufffe\uffff]")
 _STYLES = {
     Stroke.SOLID: Qt.PenStyle.SolidLine,
     Stroke.DASHED: Qt.PenStyle.DashLine,
@@ -59,6 +62,7 @@ class Ink:
 
     def text(self, x: float, y: float, text: str, colour: str = "", anchor: float = 0.0) -> None:
         """One line, centred on `y`. `anchor` is the share of its width that lies left of `x`."""
+        text = _CONTROL.sub(" ", text)
         self.painter.setFont(self.font)
         self.painter.setPen(QColor(colour or self.theme.text))
         self.painter.drawText(QPointF(x - anchor * self.width(text), y + self.metrics.capHeight() / 2), text)

@@ -60,7 +60,7 @@ def legend_entries(scene: Scene, ink: Ink) -> list[Entry]:
         (scene.other_lines, Entry("Limit not required", Sample.OTHER_LIMIT, ink.theme.muted)),
         (Standing.EXCEEDED in standings, Entry("Limit exceeded", Symbol.EXCEEDED)),
         (Standing.OPEN in standings, Entry("Needs a final reading", Symbol.OPEN)),
-        (scene.unmeasured, Entry("Not measured", Sample.HATCH)),
+        (scene.unmeasured, Entry("Valid scan missing", Sample.HATCH)),
     ):
         if present:
             entries.append(entry)

@@ -3,19 +3,22 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from limits.trace import Trace
 from limits.units import Floats
+from limits.verdict.coverage import Grid
 from ui.plot.view import Frame
 
 Indices = NDArray[np.intp]
 
 
-def find_breaks(hz: Floats) -> Indices:
-    """The index of each point that follows a gap: a step over 1.5 times the steps beside it."""
-    steps = np.diff(hz)
-    if len(steps) < 2:
-        return np.empty(0, np.intp)
-    beside = np.maximum(np.append(steps[1:], 0), np.append(0, steps[:-1]))
-    return np.flatnonzero(steps > 1.5 * (1 + 1e-9) * beside) + 1
+def find_breaks(trace: Trace) -> Indices:
+    """The index of each point that follows a gap, by the verdict's own rule."""
+    is_break = np.ones(len(trace), dtype=bool)
+    is_break[0] = False
+    for stretch in Grid(trace).stretches((trace.start_hz, trace.stop_hz)):
+        first, last = trace.hz.searchsorted([stretch.start_hz, stretch.stop_hz])
+        is_break[first + 1 : last + 1] = False
+    return np.flatnonzero(is_break)
 
 
 def outlines(hz: Floats, level: Floats, breaks: Indices, frame: Frame) -> list[tuple[Floats, Floats]]:

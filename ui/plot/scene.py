@@ -1,10 +1,10 @@
 """What a plot shows, free of how it is drawn."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
-from math import ceil, floor, inf
+from math import ceil, floor
 
 import numpy as np
 
@@ -12,15 +12,15 @@ from app.review import Review
 from limits.criteria import Station
 from limits.lines import Limit, LimitLine
 from limits.result import Reading
-from limits.trace import Origin, Overload, Role, Trace
+from limits.spans import Span as Range
+from limits.spans import union
+from limits.trace import Origin, Role, Trace
 from limits.units import Detector, Floats, Unit
 from storage.project.records import Marker
 from ui.plot.reduce import Indices, find_breaks
 from ui.plot.view import View
 
 __all__ = ["Curve", "Scene", "Span", "Stroke", "View"]
-
-Range = tuple[float, float]
 
 
 class Stroke(Enum):
@@ -73,17 +73,16 @@ class Scene:
     @classmethod
     def of_review(cls, review: Review, position: str | None = None) -> "Scene":
         """`position` is a position, or a position and mode as the result names them; None shows all."""
-        lines = tuple(review.required_lines)
-        scene = cls(
+        lines, result = tuple(review.required_lines), review.result
+        return cls(
             unit=review.basis.limit.unit,
             traces=tuple(trace for trace in review.traces if is_at(trace, position)),
             lines=lines,
             other_lines=tuple(line for line in review.basis.limit.lines if line not in lines),
-            readings=tuple(reading for reading in review.result.peaks if is_at(reading, position)),
+            readings=tuple(r for r in dict.fromkeys(result.peaks + result.open_peaks) if is_at(r, position)),
             markers=review.markers,
+            unmeasured=result.unmeasured,
         )
-        wanted = _joined((line.start_hz, line.stop_hz) for line in lines)
-        return replace(scene, unmeasured=tuple(_without(wanted, _joined(scene._measured()))))
 
     @cached_property
     def simulated(self) -> bool:
@@ -92,7 +91,7 @@ class Scene:
     @cached_property
     def sweeps(self) -> dict[Trace, Indices]:
         """The traces that are drawn as lines, each with its breaks."""
-        return {trace: find_breaks(trace.hz) for trace in self.traces if trace.role is not Role.FINAL}
+        return {trace: find_breaks(trace) for trace in self.traces if trace.role is not Role.FINAL}
 
     @cached_property
     def finals(self) -> list[Trace]:
@@ -104,7 +103,7 @@ class Scene:
         ranges: dict[str, list[Range]] = {}
         for line in self.lines:
             ranges.setdefault(line.band, []).append((line.start_hz, line.stop_hz))
-        return [Span(band, *each) for band, parts in ranges.items() if band for each in _joined(parts)]
+        return [Span(band, *each) for band, parts in ranges.items() if band for each in union(parts)]
 
     def without(self, hidden: Iterable[Detector | None]) -> "Scene":
         """The scene less the traces, lines and readings of some detectors."""
@@ -154,35 +153,9 @@ class Scene:
     def _data(self) -> list[Trace | Curve]:
         return [*self.traces, *(curve for curve in self.curves if len(curve.hz))]
 
-    def _measured(self) -> Iterator[Range]:
-        """An end within one step counts as reached, as in the verdict."""
-        for trace, breaks in self.sweeps.items():
-            if trace.role is Role.SCAN and trace.overload is not Overload.YES:
-                for hz in np.split(trace.hz, breaks):
-                    if len(hz) > 1:
-                        yield float(2 * hz[0] - hz[1]), float(2 * hz[-1] - hz[-2])
-
 
 def is_at(item: Trace | Reading, position: str | None) -> bool:
     """Ambient that names no position belongs to all."""
     if position is None or position in (item.position, Station(item.position, item.mode).label):
         return True
     return isinstance(item, Trace) and item.role is Role.AMBIENT and not item.position
-
-
-def _joined(ranges: Iterable[Range]) -> list[Range]:
-    joined: list[Range] = []
-    for start_hz, stop_hz in sorted(ranges):
-        if joined and start_hz <= joined[-1][1]:
-            joined[-1] = (joined[-1][0], max(stop_hz, joined[-1][1]))
-        else:
-            joined.append((start_hz, stop_hz))
-    return joined
-
-
-def _without(wanted: list[Range], covered: list[Range]) -> Iterator[Range]:
-    holes = list(zip([0.0, *(c[1] for c in covered)], [*(c[0] for c in covered), inf], strict=True))
-    for start_hz, stop_hz in wanted:
-        for low_hz, high_hz in holes:
-            if max(start_hz, low_hz) * (1 + 1e-9) < min(stop_hz, high_hz):
-                yield max(start_hz, low_hz), min(stop_hz, high_hz)

@@ -1,0 +1,144 @@
+"""The layout of the picture: verdict and facts on top, then the plot, the margins and the notes."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QPointF, QRectF, QSizeF
+from PySide6.QtGui import QColor, QPainter
+
+from app.review import Review
+from limits.result import Note, Topic, Verdict
+from ui.picture import wording
+from ui.picture.table import BandTable
+from ui.picture.text import Item, Listing, ink_for, wrap
+from ui.plot.painter import paint_plot
+from ui.plot.scene import Scene, View
+from ui.theme import LIGHT, translucent
+
+# Lengths are in the pixels of a page of 1920 by 1080.
+_MARGIN = 44
+_GUTTER = 32
+_HEADER = 108
+_SIMULATED_BAR = 40
+_LEAST_PLOT = 400
+# Remarks are cut short rather than leave the plot lower than this.
+_GOOD_PLOT = 540
+_TOPIC_COLOURS = {
+    Topic.NEXT: LIGHT.verdicts[Verdict.INCOMPLETE],
+    Topic.DEVIATION: LIGHT.verdicts[Verdict.FAIL],
+    Topic.WARNING: LIGHT.verdicts[Verdict.INCOMPLETE],
+    Topic.REMARK: LIGHT.muted,
+}
+
+
+def paint_page(
+    painter: QPainter, size: QSizeF, review: Review, view: View | None = None, position: str | None = None
+) -> None:
+    """What must be printed always is: first the plot shrinks, and then the type of the whole page."""
+    scene = Scene.of_review(review, position)
+    view = view or scene.whole_view()
+    notice = wording.part_notice(review, scene, view, position)
+    scale = min(size.width() / 1920, size.height() / 1080)
+    while not (page := _Page(painter, size / scale, review, notice)).fits:
+        scale *= 0.92
+    painter.save()
+    painter.fillRect(QRectF(QPointF(), size), QColor(LIGHT.background))
+    painter.scale(scale, scale)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    page.paint(scene, view)
+    painter.restore()
+
+
+class _Page:
+    def __init__(self, painter: QPainter, size: QSizeF, review: Review, notice: str) -> None:
+        self._painter, self._review = painter, review
+        self._ink, self._bold = ink_for(painter, 16), ink_for(painter, 16, bold=True)
+        self._box = box = QRectF(_MARGIN, 30, size.width() - 2 * _MARGIN, size.height() - 30 - 26)
+
+        self._facts_top = box.top() + _HEADER + _SIMULATED_BAR * review.result.simulated
+        self._facts = []
+        x = box.left()
+        for column, share in zip(wording.facts(review), (0.23, 0.26, 0.31, 0.2), strict=True):
+            self._facts.append((x, self._fact_listing(column, share * box.width() - _GUTTER)))
+            x += share * box.width()
+        self._top = top = round(self._facts_top + max(listing.height for _, listing in self._facts) + 26)
+
+        room = box.bottom() - top
+        self._table = table = BandTable(painter, review.result.bands, review.basis.limit.unit, room)
+        self._plot = QRectF(box.left(), top, box.width() - table.width - _GUTTER, room)
+        self._notice = wrap(self._bold, notice, self._plot.width() - 24) if notice else []
+        self._plot.setTop(top + (22 * len(self._notice) + 20 if notice else 0))
+
+        binding, remarks = wording.notes(review)
+        self._notes = self._note_listing(binding + remarks, table.width)
+        self._notes_corner = QPointF(box.right() - table.width, top + table.height + 18)
+        if self._notes_corner.y() + self._notes.height > box.bottom():
+            self._notes = self._shortened(binding, remarks, self._plot.height() - _GOOD_PLOT)
+            self._notes_corner = QPointF(box.left(), box.bottom() - self._notes.height)
+            self._plot.setBottom(self._notes_corner.y() - 12)
+        self.fits = self._plot.height() >= _LEAST_PLOT and table.height <= room
+
+    def _fact_listing(self, facts: list[tuple[str, str]], width: float) -> Listing:
+        indent = max(self._ink.width(label) for label, _ in facts) + 14
+        items = [Item(label, wrap(self._ink, value, width - indent, most=12)) for label, value in facts]
+        return Listing(items, self._ink, self._ink, indent)
+
+    def _note_listing(self, notes: list[Note], width: float) -> Listing:
+        ink, bold = ink_for(self._painter, 15), ink_for(self._painter, 15, bold=True)
+        indent = bold.width("Deviation") + 14
+        items = [
+            Item(note.topic.capitalize(), wrap(ink, note.text, width - indent), _TOPIC_COLOURS[note.topic])
+            for note in notes
+        ]
+        return Listing(items, bold, ink, indent)
+
+    def _shortened(self, binding: list[Note], remarks: list[Note], room: float) -> Listing:
+        listing = self._note_listing(binding + remarks, self._plot.width())
+        items, left_out = listing.items, 0
+        # A line that counts one short remark would take as much room as the remark.
+        if len(remarks) == 1 and len(items[-1].lines) == 1:
+            return listing
+        while listing.height > room and left_out < len(remarks):
+            left_out += 1
+            more = Item("Remark", [f"… and {left_out} more, stored with the run."])
+            listing = replace(listing, items=[*items[:-left_out], more])
+        return listing
+
+    def paint(self, scene: Scene, view: View) -> None:
+        painter, box = self._painter, self._box
+        self._paint_header()
+        for x, listing in self._facts:
+            listing.paint(QPointF(x, self._facts_top))
+        painter.fillRect(QRectF(box.left(), self._top - 16, box.width(), 1), QColor(LIGHT.ambient))
+        if self._notice:
+            bar = QRectF(box.left(), self._top, self._plot.width(), 22 * len(self._notice) + 10)
+            painter.fillRect(bar, translucent(LIGHT.accent, 0.1))
+            for number, line in enumerate(self._notice):
+                self._bold.text(box.left() + 12, self._top + 16 + 22 * number, line, LIGHT.accent)
+        painter.setFont(ink_for(painter, 17).font)
+        paint_plot(painter, self._plot, scene, view)
+        self._table.paint(QPointF(box.right() - self._table.width, self._top))
+        self._notes.paint(self._notes_corner)
+
+    def _paint_header(self) -> None:
+        painter, box, review = self._painter, self._box, self._review
+        verdict = review.result.verdict
+        colour, large = LIGHT.verdicts[verdict], ink_for(painter, 52, bold=True)
+        badge = QRectF(0, box.top(), max(large.width(verdict.value) + 64, 250), _HEADER - 16)
+        badge.moveRight(box.right())
+        painter.fillRect(badge, QColor(colour))
+        large.text(badge.center().x(), badge.center().y(), verdict.value, LIGHT.background, 0.5)
+        painter.fillRect(QRectF(box.left(), badge.bottom(), box.width(), 3), QColor(colour))
+
+        width = badge.left() - box.left() - _GUTTER
+        for text, ink, y, text_colour in (
+            (review.details.eut or review.details.name, ink_for(painter, 30, bold=True), 14, LIGHT.text),
+            (review.basis.limit.title, ink_for(painter, 19), 46, LIGHT.muted),
+            (wording.headline(review), ink_for(painter, 20, bold=True), 73, colour),
+        ):
+            ink.text(box.left(), box.top() + y, ink.elided(text, width), text_colour)
+        if review.result.simulated:
+            bar = QRectF(box.left(), badge.bottom() + 9, box.width(), _SIMULATED_BAR - 6)
+            painter.fillRect(bar, QColor(LIGHT.simulated))
+            text = "SIMULATED: these levels come from a simulator, not from a measurement"
+            ink = ink_for(painter, 19, bold=True)
+            ink.text(bar.center().x(), bar.center().y(), text, LIGHT.background, 0.5)

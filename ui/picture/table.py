@@ -1,0 +1,118 @@
+"""The table of worst margins: a row for each band and detector, or with many bands a row for each band."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter
+
+from limits.frequency import format_frequency
+from limits.result import BandResult, Standing, Verdict, worst_verdict
+from limits.units import CISPR_DETECTORS, Unit, format_db
+from ui.picture.text import ink_for, wrap
+from ui.theme import LIGHT
+
+_MOST_DETAILED_ROWS = 22
+_PAD = 8
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    # Printed bold, in this verdict's colour.
+    verdict: Verdict | None = None
+
+
+def detailed_rows(bands: Sequence[BandResult], unit: Unit) -> list[list[Cell]]:
+    """The head, the units, and the body."""
+    heads = ["Band", "Det.", "Frequency", "Level", "Limit", "Margin", "Result"]
+    rows = [list(map(Cell, heads)), list(map(Cell, ["", "", "", unit.label, unit.label, "dB", ""]))]
+    for band in bands:
+        worst = band.worst
+        numbers = map(_number, (worst.level, worst.limit) if worst else (None, None))
+        texts = [band.band, band.detector.value, _frequency(band), *numbers]
+        rows.append([*map(Cell, texts), _margin(band), Cell(band.verdict.value, band.verdict)])
+    return rows
+
+
+def compact_rows(bands: Sequence[BandResult]) -> list[list[Cell]]:
+    """The head, the units, and the body."""
+    detectors = [each for each in CISPR_DETECTORS if any(band.detector is each for band in bands)]
+    heads = ["Band", *(text for each in detectors for text in (f"{each} worst at", "Margin")), "Result"]
+    rows = [list(map(Cell, heads)), list(map(Cell, ["", *["", "dB"] * len(detectors), ""]))]
+    for name in dict.fromkeys(band.band for band in bands):
+        own = {band.detector: band for band in bands if band.band == name}
+        row = [Cell(name)]
+        for band in map(own.get, detectors):
+            row += [Cell(_frequency(band)), _margin(band)] if band else [Cell(""), Cell("")]
+        verdict = worst_verdict([band.verdict for band in own.values()])
+        rows.append([*row, Cell(verdict.value, verdict)])
+    return rows
+
+
+def _number(value: float | None) -> str:
+    return "–" if value is None else format_db(value)
+
+
+def _frequency(band: BandResult) -> str:
+    return format_frequency(band.worst.hz) if band.worst else "–"
+
+
+def _other_detector(band: BandResult) -> str:
+    return band.worst.detector.value if band.worst and band.worst.detector is not band.detector else ""
+
+
+def _margin(band: BandResult) -> Cell:
+    if band.worst is None:
+        return Cell("–")
+    verdict = {Standing.EXCEEDED: Verdict.FAIL, Standing.OPEN: Verdict.INCOMPLETE}.get(band.worst.standing)
+    other = _other_detector(band)
+    return Cell((f"({other}) " if other else "") + _number(band.worst.margin_db), verdict)
+
+
+class BandTable:
+    """Measured on creation: `width` and `height` hold it all, in `room` units of height if they can."""
+
+    def __init__(self, painter: QPainter, bands: Sequence[BandResult], unit: Unit, room: float) -> None:
+        detailed = len(bands) <= _MOST_DETAILED_ROWS
+        self._rows = detailed_rows(bands, unit) if detailed else compact_rows(bands)
+        self._left_columns = 2 if detailed else 1
+        self._pitch = min(max((room - 84) / len(self._rows), 18), 28)
+        pixels = min(int(self._pitch * 0.72), 16)
+        self._ink, self._bold = ink_for(painter, pixels), ink_for(painter, pixels, bold=True)
+        self._title, self._small = ink_for(painter, 18, bold=True), ink_for(painter, 14)
+        self._widths = [
+            min(max(self._bold.width(cell.text) for cell in column), 200) + 2 * _PAD
+            for column in zip(*self._rows, strict=True)
+        ]
+        self._widths[0] += max(0, 540 - sum(self._widths))
+        self.width = sum(self._widths)
+        key = "Margin = limit − level: a negative margin is over the limit."
+        if any(map(_other_detector, bands)):
+            key += " A detector in brackets was read in place of the limit’s own."
+        self._key = wrap(self._small, key if bands else "No line of the limit lies in the scope.", self.width)
+        self.height = 32 + self._pitch * len(self._rows) + 8 + 18 * len(self._key)
+
+    def paint(self, corner: QPointF) -> None:
+        painter, left, y = self._ink.painter, corner.x(), corner.y() + 32
+        self._title.text(left, corner.y() + 12, "Worst margin in each band")
+        painter.fillRect(QRectF(left, y, self.width, 2 * self._pitch), QColor(LIGHT.surface))
+        for number, row in enumerate(self._rows):
+            # The head and its units sit close together.
+            centre = y + self._pitch * {0: 0.65, 1: 0.4}.get(number, 0.5)
+            continued = number > 2 and row[0] == self._rows[number - 1][0]
+            if number > 1 and not continued:
+                painter.fillRect(QRectF(left, round(y), self.width, 1), QColor(LIGHT.grid))
+            x = left
+            for column, (cell, width) in enumerate(zip(row, self._widths, strict=True)):
+                ink = self._bold if cell.verdict or number == 0 else self._ink
+                colour = LIGHT.verdicts[cell.verdict] if cell.verdict else LIGHT.muted if number == 1 else ""
+                share = float(column >= self._left_columns)
+                if column or not continued:
+                    text = ink.elided(cell.text, width - _PAD)
+                    ink.text(x + _PAD + share * (width - 2 * _PAD), centre, text, colour, share)
+                x += width
+            y += self._pitch
+        painter.fillRect(QRectF(left, round(y), self.width, 1), QColor(LIGHT.ambient))
+        for number, line in enumerate(self._key):
+            self._small.text(left, y + 17 + 18 * number, line, LIGHT.muted)

@@ -1,0 +1,71 @@
+"""Type for the picture. Users' words are always drawn as plain text."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QFont, QPainter, QTextLayout, QTextOption
+
+from ui.plot.ink import Ink
+from ui.theme import LIGHT
+
+LEADING = 1.2
+
+
+def ink_for(painter: QPainter, pixels: int, bold: bool = False) -> Ink:
+    # Every system has Arial or a font of the same widths, so an SVG keeps its layout elsewhere.
+    font = QFont("Arial")
+    font.setStyleHint(QFont.StyleHint.SansSerif)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    font.setPixelSize(pixels)
+    font.setBold(bold)
+    return Ink(painter, LIGHT, font)
+
+
+def wrap(ink: Ink, text: str, width: float, most: int | None = None) -> list[str]:
+    """The lines of `text`. With more than `most`, the last ends in an ellipsis."""
+    text = " ".join(text.split())
+    layout = QTextLayout(text, ink.font)
+    option = QTextOption()
+    option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+    layout.setTextOption(option)
+    # Qt counts in UTF-16 units.
+    units, lines = text.encode("utf-16-le", "replace"), []
+    layout.beginLayout()
+    while (line := layout.createLine()).isValid():
+        line.setLineWidth(width)
+        start = 2 * line.textStart()
+        lines.append(units[start : start + 2 * line.textLength()].decode("utf-16-le", "replace"))
+    layout.endLayout()
+    if most and len(lines) > most:
+        lines[most - 1 :] = [ink.elided("".join(lines[most - 1 : most + 1]), width)]
+    return [line.rstrip() for line in lines]
+
+
+@dataclass(frozen=True)
+class Item:
+    """A label, with wrapped lines beside it."""
+
+    label: str
+    lines: list[str]
+    label_colour: str = LIGHT.muted
+
+
+@dataclass(frozen=True)
+class Listing:
+    items: list[Item]
+    label_ink: Ink
+    ink: Ink
+    indent: float
+
+    @property
+    def height(self) -> float:
+        return sum(len(item.lines) * LEADING + 0.15 for item in self.items) * self.ink.em
+
+    def paint(self, corner: QPointF) -> None:
+        y = corner.y() + self.ink.em * LEADING / 2
+        for item in self.items:
+            self.label_ink.text(corner.x(), y, item.label, item.label_colour)
+            for line in item.lines:
+                self.ink.text(corner.x() + self.indent, y, line)
+                y += self.ink.em * LEADING
+            y += 0.15 * self.ink.em

@@ -1,0 +1,133 @@
+"""What the picture says, free of how it is laid out."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from app.review import Review
+from limits.frequency import format_duration, format_frequency, format_range
+from limits.result import Note, Standing, Topic, Verdict
+from limits.spans import hull
+from limits.trace import Role, Trace
+from ui.plot.scene import Scene
+from ui.plot.view import View
+
+NOT_STATED = "not stated"
+
+
+def headline(review: Review) -> str:
+    """The line under the verdict."""
+    result = review.result
+    if result.worst is None:
+        return "No reading could be judged"
+    if result.worst.standing is Standing.OPEN:
+        return f"Needs a final reading: {result.worst.describe()}"
+    lead = {Verdict.PASS: "Closest", Verdict.FAIL: "Worst", Verdict.INCOMPLETE: "Closest so far"}
+    return f"{lead[result.verdict]}: {result.worst.describe()}"
+
+
+def facts(review: Review) -> list[list[tuple[str, str]]]:
+    """Columns of labelled values: what was tested, against what, how and by whom."""
+    details, limit = review.details, review.basis.limit
+    traces = [trace for trace in review.raw if trace.role is not Role.AMBIENT]
+    corrections = [
+        each.describe() + (f" ({', '.join(each.positions)})" if each.positions else "")
+        for each in review.basis.corrections
+    ]
+    corrections += [f"{applied} (by the instrument)" for trace in traces for applied in trace.applied]
+    columns = [
+        [
+            ("EUT", details.eut),
+            ("Sample", details.sample),
+            ("Mode", details.mode or _listed(trace.mode for trace in traces if trace.mode)),
+            ("Position", _listed(trace.position for trace in traces)),
+        ],
+        [
+            ("Standard", " ".join(filter(None, [limit.standard, limit.edition])) or limit.title),
+            ("Method", limit.method),
+            ("Limit", limit.variant),
+            ("Scope", review.result.scope),
+        ],
+        [
+            ("Instrument", _listed(trace.instrument for trace in traces)),
+            ("Bandwidth", _bandwidths(traces)),
+            ("Dwell", _by_kind(traces, _measuring_time)),
+            ("Corrections", _listed(corrections) or "none"),
+        ],
+        [
+            ("Run", details.name),
+            ("Operator", details.operator),
+            ("Measured", f"{details.measured_at:%Y-%m-%d %H:%M}" if details.measured_at else ""),
+            ("Judged", f"{review.judged_at:%Y-%m-%d %H:%M}"),
+        ],
+    ]
+    return [[(label, value.strip() or NOT_STATED) for label, value in column] for column in columns]
+
+
+def part_notice(review: Review, scene: Scene, view: View, position: str | None) -> str:
+    """Empty if the plot shows all that the verdict covers."""
+    parts = []
+    if not all(map(view.holds, scene.range_hz)):
+        parts.append(
+            format_range(*(float(f"{hz:.{_digits(view)}g}") for hz in (view.start_hz, view.stop_hz)))
+        )
+    whole = scene.view_of(view.start_hz, view.stop_hz)
+    if view.high < whole.high - 10 or view.low > whole.low + 10 or _cuts_top(scene, view):
+        parts.append(f"levels from {view.low:.0f} to {view.high:.0f} {review.basis.limit.unit.label}")
+    one_of_several = position is not None and len(scene.traces) < len(review.traces)
+    if one_of_several:
+        parts.append(f"position {position or NOT_STATED}")
+    if not parts:
+        return ""
+    covered = f"the whole scope ({review.result.scope})" + (" at all positions" if one_of_several else "")
+    return f"The plot shows a part: {', '.join(parts)}. The verdict and the table cover {covered}."
+
+
+def notes(review: Review) -> tuple[list[Note], list[Note]]:
+    """The notes that must all be printed, and the remarks, which may be cut short."""
+    result = review.result
+    remarks = [Note(Topic.REMARK, review.details.notes)] if review.details.notes.strip() else []
+    remarks += [note for note in result.notes if note.topic is Topic.REMARK]
+    return [note for note in result.notes if note.topic is not Topic.REMARK], remarks
+
+
+def _digits(view: View) -> int:
+    """Enough to tell the two ends apart."""
+    return 2 + len(f"{view.stop_hz / (view.stop_hz - view.start_hz):.0f}")
+
+
+def _cuts_top(scene: Scene, view: View) -> bool:
+    parts = (trace.level[trace.within(view.start_hz, view.stop_hz)] for trace in scene.traces)
+    return any(part.size and part.max() > view.high for part in parts)
+
+
+def _listed(values: Iterable[str]) -> str:
+    return "; ".join(dict.fromkeys(value or NOT_STATED for value in values))
+
+
+def _bandwidths(traces: Sequence[Trace]) -> str:
+    groups: dict[str, list[tuple[float, float]]] = {}
+    for trace in sorted(traces, key=lambda trace: trace.start_hz):
+        name = format_frequency(trace.rbw_hz) if trace.rbw_hz else NOT_STATED
+        groups.setdefault(name, []).append((trace.start_hz, trace.stop_hz))
+    if len(groups) < 2:
+        return _listed(groups)
+    return _listed(
+        f"{name} ({' to '.join(dict.fromkeys(format_frequency(hz, 4) for hz in hull(spans)))})"
+        for name, spans in groups.items()
+    )
+
+
+def _measuring_time(trace: Trace) -> str:
+    if trace.dwell_s:
+        return format_duration(trace.dwell_s)
+    return f"{format_duration(trace.sweep_s_per_mhz)}/MHz" if trace.sweep_s_per_mhz else NOT_STATED
+
+
+def _by_kind(traces: Sequence[Trace], value_of: Callable[[Trace], str]) -> str:
+    """Such as "50 ms (PK, AV); 1 s (QP final)", or the one value that all share."""
+    groups: dict[str, dict[str, None]] = {}
+    for trace in traces:
+        kind = f"{trace.detector} final" if trace.role is Role.FINAL else str(trace.detector)
+        groups.setdefault(value_of(trace), {})[kind] = None
+    if len(groups) < 2:
+        return _listed(groups)
+    return _listed(f"{value} ({', '.join(kinds)})" for value, kinds in groups.items())

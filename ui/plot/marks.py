@@ -1,0 +1,127 @@
+"""Exceedance marks, markers and the labels that name them."""
+
+from functools import cached_property
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+
+from limits.frequency import format_frequency
+from limits.result import Reading, Standing, Verdict
+from limits.units import Floats, format_db
+from ui.plot.ink import Ink, Symbol, pen
+from ui.plot.scene import Scene, Stroke
+from ui.plot.view import Frame
+
+_MOST_CALLOUTS = 4
+_COLOURS = {Standing.EXCEEDED: Verdict.FAIL, Standing.OPEN: Verdict.INCOMPLETE, Standing.MET: Verdict.PASS}
+
+
+class _Room:
+    """Keeps labels off each other, and off the `drawn` polylines."""
+
+    def __init__(self, area: QRectF, drawn: list[Floats]) -> None:
+        self.area = area
+        self.taken: list[QRectF] = []
+        self._drawn = drawn
+
+    @cached_property
+    def _skyline(self) -> Floats:
+        """The y of the highest line at each x, from the area's left."""
+        tops = np.full(int(self.area.width()) + 1, np.inf)
+        for points in self._drawn:
+            columns = (points[:, 0] - self.area.left()).clip(0, len(tops) - 1).astype(np.intp)
+            between = np.arange(columns[0], columns[-1] + 1)
+            tops[between] = np.minimum(tops[between], np.interp(between, columns, points[:, 1]))
+            np.minimum.at(tops, columns, points[:, 1])
+        return tops
+
+    def is_free(self, box: QRectF) -> bool:
+        return self.area.contains(box) and not any(box.intersects(other) for other in self.taken)
+
+    def is_over_all_lines(self, box: QRectF) -> bool:
+        first = int(box.left() - self.area.left())
+        return bool(self._skyline[first : first + int(box.width()) + 1].min() > box.bottom() + 3)
+
+
+def paint_marks(ink: Ink, frame: Frame, scene: Scene, drawn: list[Floats]) -> None:
+    room = _Room(frame.area, drawn)
+    readings = [r for r in scene.readings if r.standing in _COLOURS and frame.view.holds(r.hz)]
+    readings.sort(key=lambda reading: (list(_COLOURS).index(reading.standing), reading.margin_db or 0))
+    _paint_exceedances(ink, frame, readings, room)
+    _paint_markers(ink, frame, scene, room)
+    if frame.area.width() > 30 * ink.em:
+        worst_by_band: dict[str, Reading] = {}
+        for reading in readings:
+            if reading.standing is Standing.EXCEEDED or not worst_by_band:
+                worst_by_band.setdefault(reading.band, reading)
+        for reading in list(worst_by_band.values())[:_MOST_CALLOUTS]:
+            _paint_callout(ink, frame, reading, room)
+
+
+def _point(ink: Ink, frame: Frame, reading: Reading) -> QPointF:
+    """A reading over the top of the view is marked at the top: zooming hides no exceedance."""
+    y = min(max(frame.y(reading.level), frame.area.top() + ink.em), frame.area.bottom())
+    return QPointF(frame.x(reading.hz), y)
+
+
+def _paint_exceedances(ink: Ink, frame: Frame, readings: list[Reading], room: _Room) -> None:
+    """Of marks that would cover each other, the worst is drawn."""
+    em = ink.em
+    cells: set[tuple[int, int]] = set()
+    for standing, symbol in ((Standing.EXCEEDED, Symbol.EXCEEDED), (Standing.OPEN, Symbol.OPEN)):
+        points = []
+        for point in (_point(ink, frame, reading) for reading in readings if reading.standing is standing):
+            column, row = int(point.x() / em * 2), int(point.y() / em * 2)
+            if (column, row) not in cells:
+                cells.update((column + dx, row + dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1))
+                points.append(point)
+                room.taken.append(QRectF(point.x() - 0.4 * em, point.y() - 0.9 * em, 0.8 * em, 0.9 * em))
+        ink.symbols(symbol, points)
+
+
+def _paint_markers(ink: Ink, frame: Frame, scene: Scene, room: _Room) -> None:
+    area, em, theme = frame.area, ink.em, ink.theme
+    labels = []
+    for marker in scene.markers:
+        if frame.view.holds(marker.hz):
+            x = frame.x(marker.hz)
+            ink.line(QPointF(x, area.top()), QPointF(x, area.bottom()), pen(theme.muted, 1, Stroke.DASHED))
+            parts = [ink.elided(marker.label, 12 * em), format_frequency(marker.hz)]
+            labels.append((x, ", ".join(filter(None, parts)), theme.text))
+    for span in scene.spans:
+        if span.label and frame.view.overlaps(span.start_hz, span.stop_hz):
+            x = frame.strip(span.start_hz, span.stop_hz).left()
+            labels.append((x, ink.elided(span.label, 16 * em), span.colour or theme.accent))
+    for x, text, colour in labels:
+        width = ink.width(text) + 0.4 * em
+        ys = [area.top() + 3 + row * (em + 1) for row in range(6)]
+        boxes = (QRectF(left, y, width, em) for y in ys for left in (x + 2, x - 2 - width))
+        if box := next(filter(room.is_free, boxes), None):
+            room.taken.append(box)
+            ink.tag(box, text, colour)
+
+
+def _paint_callout(ink: Ink, frame: Frame, reading: Reading, room: _Room) -> None:
+    """The label rises until it covers no trace and no limit; with no such room, it is left out."""
+    if reading.margin_db is None:
+        return
+    em, point = ink.em, _point(ink, frame, reading)
+    colour = ink.theme.verdicts[_COLOURS[reading.standing]]
+    text = (
+        f"{reading.detector_label}, {format_frequency(reading.hz)}, margin {format_db(reading.margin_db)} dB"
+    )
+    width = ink.width(text) + 0.6 * em
+    boxes = (
+        QRectF(point.x() - share * width, y, width, 1.2 * em)
+        for y in np.arange(point.y() - 2.5 * em, frame.area.top(), -em / 3)
+        for share in (0.5, 0.02, 0.98)
+    )
+    if box := next((box for box in boxes if room.is_free(box) and room.is_over_all_lines(box)), None):
+        is_met = reading.standing is Standing.MET
+        foot = point - QPointF(0, em * (0.3 if is_met else 0.85))
+        room.taken += [box.adjusted(-3, -3, 3, 3), QRectF(foot.x() - 1, box.top(), 2, foot.y() - box.top())]
+        ink.tag(box, text, colour)
+        ink.line(foot, QPointF(point.x(), box.bottom()), pen(colour))
+        ink.painter.drawRect(box)
+        if is_met:
+            ink.painter.drawEllipse(point, em * 0.3, em * 0.3)
