@@ -1,0 +1,73 @@
+"""The searchable tree of limits."""
+
+import re
+from pathlib import Path
+
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
+
+from storage.limit_files import LimitTable
+from ui.widgets.labels import tooltip
+
+
+class LimitTree(QTreeWidget):
+    """Standard, method, class. Only a leaf is a limit."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setHeaderHidden(True)
+        self.setAccessibleName("Limits")
+        self.setIndentation(14)
+        self.leaves: dict[str, QTreeWidgetItem] = {}
+        self._groups: dict[tuple[str, ...], QTreeWidgetItem] = {}
+        self._keywords: dict[str, str] = {}
+
+    def add(self, table: LimitTable, heading: str) -> None:
+        method = table.method or Path(table.id).name
+        bands = [row.band for row in table.file.rows]
+        for cls in table.classes or (None,):
+            limit_id, variant = table.limit_id(cls), table.variant(cls)
+            if limit_id in self.leaves:
+                continue
+            leaf = QTreeWidgetItem(self._group(heading, method) if variant else self._group(heading))
+            leaf.setText(0, variant or method)
+            leaf.setToolTip(0, tooltip(limit_id))
+            self.leaves[limit_id] = leaf
+            words = [heading, method, variant, limit_id, table.unit, table.unit.label, *bands]
+            self._keywords[limit_id] = " ".join(words).casefold()
+
+    def _group(self, *titles: str) -> QTreeWidgetItem:
+        if titles not in self._groups:
+            parent = self._group(*titles[:-1]) if titles[1:] else self.invisibleRootItem()
+            group = self._groups[titles] = QTreeWidgetItem(parent, [titles[-1]])
+            group.setToolTip(0, tooltip(titles[-1]))
+            group.setExpanded(len(titles) == 1)
+        return self._groups[titles]
+
+    def narrow(self, query: str) -> list[str]:
+        """Shows only the limits in which each word of `query` starts a word, and returns their ids."""
+        # "class 5" is one word: a 5 alone would also find other classes, by a band or a year.
+        words = re.sub(r"\bclass\s+(?=\d)", "class", query.casefold()).split()
+        found = [
+            limit_id
+            for limit_id, keywords in self._keywords.items()
+            if all(re.search(rf"(?<!\w){re.escape(word)}", keywords) for word in words)
+        ]
+        for limit_id, leaf in self.leaves.items():
+            leaf.setHidden(limit_id not in found)
+        for titles, group in reversed(self._groups.items()):
+            children = [group.child(index) for index in range(group.childCount())]
+            group.setHidden(all(child.isHidden() for child in children if child))
+            group.setExpanded(bool(words) or len(titles) == 1)
+        return found
+
+    def ids_under(self, item: QTreeWidgetItem) -> list[str]:
+        """The limits that the search leaves at or under `item`."""
+
+        def is_under(each: QTreeWidgetItem | None) -> bool:
+            return each is not None and (each is item or is_under(each.parent()))
+
+        return [limit_id for limit_id, leaf in self.leaves.items() if is_under(leaf) and not leaf.isHidden()]
+
+    def select(self, limit_id: str) -> None:
+        self.setCurrentItem(self.leaves[limit_id])
+        self.scrollToItem(self.leaves[limit_id])
