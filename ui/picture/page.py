@@ -1,6 +1,7 @@
 """The layout of the picture: verdict and facts on top, then the plot, the margins and the notes."""
 
 from dataclasses import replace
+from importlib.metadata import version
 
 from PySide6.QtCore import QPointF, QRectF, QSizeF
 from PySide6.QtGui import QColor, QPainter
@@ -19,9 +20,10 @@ _MARGIN = 44
 _GUTTER = 32
 _HEADER = 108
 _SIMULATED_BAR = 40
-_LEAST_PLOT = 400
+_LEAST_PLOT = 560
 # Remarks are cut short rather than leave the plot lower than this.
-_GOOD_PLOT = 540
+_GOOD_PLOT = 620
+_FEWEST_REMARKS = 3
 _TOPIC_COLOURS = {
     Topic.NEXT: LIGHT.verdicts[Verdict.INCOMPLETE],
     Topic.DEVIATION: LIGHT.verdicts[Verdict.FAIL],
@@ -39,7 +41,7 @@ def paint_page(
     notice = wording.part_notice(review, scene, view, position)
     scale = min(size.width() / 1920, size.height() / 1080)
     while not (page := _Page(painter, size / scale, review, notice)).fits:
-        scale *= 0.92
+        scale *= 0.96
     painter.save()
     painter.fillRect(QRectF(QPointF(), size), QColor(LIGHT.background))
     painter.scale(scale, scale)
@@ -82,24 +84,24 @@ class _Page:
         items = [Item(label, wrap(self._ink, value, width - indent, most=12)) for label, value in facts]
         return Listing(items, self._ink, self._ink, indent)
 
-    def _note_listing(self, notes: list[Note], width: float) -> Listing:
+    def _note_listing(self, notes: list[Note], width: float, remark_lines: int | None = None) -> Listing:
         ink, bold = ink_for(self._painter, 15), ink_for(self._painter, 15, bold=True)
-        indent = bold.width("Deviation") + 14
-        items = [
-            Item(note.topic.capitalize(), wrap(ink, note.text, width - indent), _TOPIC_COLOURS[note.topic])
-            for note in notes
-        ]
+        indent = bold.width("Deviation") + 26
+        items = []
+        for number, note in enumerate(notes):
+            label = "" if number and notes[number - 1].topic is note.topic else note.topic.capitalize()
+            lines = wrap(ink, note.text, width - indent, remark_lines if note.topic is Topic.REMARK else None)
+            items.append(Item(label, lines, _TOPIC_COLOURS[note.topic], bullet=True))
         return Listing(items, bold, ink, indent)
 
     def _shortened(self, binding: list[Note], remarks: list[Note], room: float) -> Listing:
-        listing = self._note_listing(binding + remarks, self._plot.width())
-        items, left_out = listing.items, 0
-        # A line that counts one short remark would take as much room as the remark.
-        if len(remarks) == 1 and len(items[-1].lines) == 1:
-            return listing
-        while listing.height > room and left_out < len(remarks):
-            left_out += 1
-            more = Item("Remark", [f"… and {left_out} more, stored with the run."])
+        listing = self._note_listing(binding + remarks, self._plot.width(), remark_lines=4)
+        items = listing.items
+        # A line that counts one remark would take as much room as the remark.
+        for left_out in range(2, len(remarks) - _FEWEST_REMARKS + 1):
+            if listing.height <= room:
+                break
+            more = Item("", [f"… and {left_out} more remarks"])
             listing = replace(listing, items=[*items[:-left_out], more])
         return listing
 
@@ -118,15 +120,21 @@ class _Page:
         paint_plot(painter, self._plot, scene, view)
         self._table.paint(QPointF(box.right() - self._table.width, self._top))
         self._notes.paint(self._notes_corner)
+        ink_for(painter, 12).text(
+            box.right(), box.bottom() + 10, f"emcbench {version('emcbench')}", LIGHT.muted, 1
+        )
 
     def _paint_header(self) -> None:
         painter, box, review = self._painter, self._box, self._review
         verdict = review.result.verdict
         colour, large = LIGHT.verdicts[verdict], ink_for(painter, 52, bold=True)
-        badge = QRectF(0, box.top(), max(large.width(verdict.value) + 64, 250), _HEADER - 16)
-        badge.moveRight(box.right())
+        small, qualification = self._bold, wording.qualification(review)
+        width = max(large.width(verdict.value), small.width(qualification), 190) + 56
+        badge = QRectF(box.right() - width, box.top(), width, _HEADER - 16)
         painter.fillRect(badge, QColor(colour))
-        large.text(badge.center().x(), badge.center().y(), verdict.value, LIGHT.background, 0.5)
+        x, y = badge.center().x(), badge.center().y()
+        large.text(x, y - 11 * bool(qualification), verdict.value, LIGHT.background, 0.5)
+        small.text(x, y + 27, qualification, LIGHT.background, 0.5)
         painter.fillRect(QRectF(box.left(), badge.bottom(), box.width(), 3), QColor(colour))
 
         width = badge.left() - box.left() - _GUTTER

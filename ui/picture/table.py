@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter
 
 from limits.frequency import format_frequency
 from limits.result import BandResult, Standing, Verdict, worst_verdict
-from limits.units import CISPR_DETECTORS, Unit, format_db
+from limits.units import CISPR_DETECTORS, Detector, Unit, format_db
 from ui.picture.text import ink_for, wrap
 from ui.theme import LIGHT
 
@@ -37,15 +37,23 @@ def detailed_rows(bands: Sequence[BandResult], unit: Unit) -> list[list[Cell]]:
 
 def compact_rows(bands: Sequence[BandResult]) -> list[list[Cell]]:
     """The head, the units, and the body."""
-    detectors = [each for each in CISPR_DETECTORS if any(band.detector is each for band in bands)]
-    heads = ["Band", *(text for each in detectors for text in (f"{each} worst at", "Margin")), "Result"]
-    rows = [list(map(Cell, heads)), list(map(Cell, ["", *["", "dB"] * len(detectors), ""]))]
-    for name in dict.fromkeys(band.band for band in bands):
-        own = {band.detector: band for band in bands if band.band == name}
+    by_band: dict[str, list[BandResult]] = {}
+    for band in bands:
+        by_band.setdefault(band.band, []).append(band)
+    # PK and QP share a column where no band requires both.
+    shared = all(sum(band.detector is not Detector.AV for band in own) < 2 for own in by_band.values())
+    groups = [CISPR_DETECTORS[:2], CISPR_DETECTORS[2:]] if shared else [(each,) for each in CISPR_DETECTORS]
+    present = {band.detector for band in bands}
+    columns = [kept for group in groups if (kept := [each for each in group if each in present])]
+    heads = ["Band", *(text for each in columns for text in (" or ".join(each), "Margin")), "Result"]
+    rows = [list(map(Cell, heads)), list(map(Cell, ["", *["worst at", "dB"] * len(columns), ""]))]
+    for name, own in by_band.items():
         row = [Cell(name)]
-        for band in map(own.get, detectors):
-            row += [Cell(_frequency(band)), _margin(band)] if band else [Cell(""), Cell("")]
-        verdict = worst_verdict([band.verdict for band in own.values()])
+        for column in columns:
+            found = next((band for band in own if band.detector in column), None)
+            prefix = f"{found.detector}, " if found and found.detector is not column[0] else ""
+            row += [Cell(prefix + _frequency(found)), _margin(found)] if found else [Cell(""), Cell("")]
+        verdict = worst_verdict([band.verdict for band in own])
         rows.append([*row, Cell(verdict.value, verdict)])
     return rows
 
@@ -77,15 +85,16 @@ class BandTable:
         detailed = len(bands) <= _MOST_DETAILED_ROWS
         self._rows = detailed_rows(bands, unit) if detailed else compact_rows(bands)
         self._left_columns = 2 if detailed else 1
-        self._pitch = min(max((room - 84) / len(self._rows), 18), 28)
-        pixels = min(int(self._pitch * 0.72), 16)
+        self._pitch = min(max((room - 96) / len(self._rows), 18), 28)
+        pixels = min(int(self._pitch * 0.72), 16 if detailed else 15)
         self._ink, self._bold = ink_for(painter, pixels), ink_for(painter, pixels, bold=True)
         self._title, self._small = ink_for(painter, 18, bold=True), ink_for(painter, 14)
         self._widths = [
             min(max(self._bold.width(cell.text) for cell in column), 200) + 2 * _PAD
             for column in zip(*self._rows, strict=True)
         ]
-        self._widths[0] += max(0, 540 - sum(self._widths))
+        spare = max(0, 540 - sum(self._widths)) / len(self._widths)
+        self._widths = [width + spare for width in self._widths]
         self.width = sum(self._widths)
         key = "Margin = limit − level: a negative margin is over the limit."
         if any(map(_other_detector, bands)):

@@ -48,6 +48,7 @@ class Item:
     label: str
     lines: list[str]
     label_colour: str = LIGHT.muted
+    bullet: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,8 @@ class Listing:
         y = corner.y() + self.ink.em * LEADING / 2
         for item in self.items:
             self.label_ink.text(corner.x(), y, item.label, item.label_colour)
+            if item.bullet:
+                self.ink.text(corner.x() + self.indent - 12, y, "•", item.label_colour)
             for line in item.lines:
                 self.ink.text(corner.x() + self.indent, y, line)
                 y += self.ink.em * LEADING

@@ -1,6 +1,7 @@
 """What the picture says, free of how it is laid out."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from app.review import Review
 from limits.frequency import format_duration, format_frequency, format_range
@@ -22,6 +23,17 @@ def headline(review: Review) -> str:
         return f"Needs a final reading: {result.worst.describe()}"
     lead = {Verdict.PASS: "Closest", Verdict.FAIL: "Worst", Verdict.INCOMPLETE: "Closest so far"}
     return f"{lead[result.verdict]}: {result.worst.describe()}"
+
+
+def qualification(review: Review) -> str:
+    """What a reader who sees only the verdict must still know."""
+    basis = review.basis
+    narrowed = review.required_lines != replace(basis.criteria, range_hz=None, bands=None).required_lines(
+        basis.limit
+    )
+    scope = review.result.scope if len(review.result.scope) < 32 else "in the stated scope"
+    parts = [scope * narrowed, "with deviations" * bool(review.result.notes_on(Topic.DEVIATION))]
+    return ", ".join(filter(None, parts))
 
 
 def facts(review: Review) -> list[list[tuple[str, str]]]:

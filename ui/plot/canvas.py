@@ -18,16 +18,10 @@ from ui.theme import LIGHT, Theme, translucent
 
 
 class _Navigator(pg.ViewBox):  # type: ignore[misc]
-    """The wheel zooms frequency, with Ctrl level. A drag pans; with Shift, or the middle button, it boxes."""
+    """The wheel zooms frequency, with Ctrl level."""
 
     def wheelEvent(self, event: Any, axis: int | None = None) -> None:
         super().wheelEvent(event, axis=int(bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)))
-
-    def mouseDragEvent(self, event: Any, axis: int | None = None) -> None:
-        if event.isStart():
-            boxed = event.modifiers() or event.button() == Qt.MouseButton.MiddleButton
-            self.setMouseMode(self.RectMode if boxed else self.PanMode)
-        super().mouseDragEvent(event, axis)
 
 
 class Canvas(pg.GraphicsView):  # type: ignore[misc]
@@ -70,6 +64,8 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
             minYRange=0.1,
         )
         self.navigator.setRange(xRange=view.ends, yRange=(view.low, view.high), padding=0)
+        # pyqtgraph would wait for the next paint, and a mouse event may come first.
+        self.navigator.updateMatrix()
         self._invalidate()
 
     def plot_layout(self) -> PlotLayout:
@@ -104,6 +100,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
                 )
             if self.navigator.geometry() != self._layout.frame.area:
                 self.navigator.setGeometry(self._layout.frame.area)
+                self.navigator.updateMatrix()
         return self._pixmap
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
@@ -118,6 +115,12 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         super().resizeEvent(event)
         self._pixmap = None
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """A drag pans. With Shift, Ctrl or the middle button, it zooms to a box."""
+        boxed = event.modifiers() or event.button() == Qt.MouseButton.MiddleButton
+        self.navigator.setMouseMode(pg.ViewBox.RectMode if boxed else pg.ViewBox.PanMode)
+        super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         super().mouseMoveEvent(event)

@@ -55,9 +55,9 @@ def legend_entries(scene: Scene, ink: Ink) -> list[Entry]:
     )
     for curve in scene.curves:
         entries.append(Entry(curve.label, Sample.TRACE, curve.colour or ink.theme.muted, curve.style))
+    entries += _not_required(scene, ink)
     standings = {reading.standing for reading in scene.readings}
     for present, entry in (
-        (scene.other_lines, Entry("Limit not required", Sample.OTHER_LIMIT, ink.theme.muted)),
         (Standing.EXCEEDED in standings, Entry("Limit exceeded", Symbol.EXCEEDED)),
         (Standing.OPEN in standings, Entry("Needs a final reading", Symbol.OPEN)),
         (scene.unmeasured, Entry("Valid scan missing", Sample.HATCH)),
@@ -65,6 +65,18 @@ def legend_entries(scene: Scene, ink: Ink) -> list[Entry]:
         if present:
             entries.append(entry)
     return [entry for entry in dict.fromkeys(entries) if entry.label]
+
+
+def _not_required(scene: Scene, ink: Ink) -> list[Entry]:
+    detectors = {line.detector for line in scene.other_lines if line.clipped(*scene.range_hz)}
+    if len(detectors) > 1:
+        return [Entry("Limit, not required", Sample.OTHER_LIMIT, ink.theme.muted)]
+    return [
+        Entry(
+            f"{each} limit, not required", Sample.OTHER_LIMIT, ink.theme.detector_colour(each), detector=each
+        )
+        for each in detectors
+    ]
 
 
 def place_legend(entries: list[Entry], ink: Ink, width: float) -> dict[Entry, QRectF]:

@@ -55,7 +55,9 @@ def paint_marks(ink: Ink, frame: Frame, scene: Scene, drawn: list[Floats]) -> No
             if reading.standing is Standing.EXCEEDED or not worst_by_band:
                 worst_by_band.setdefault(reading.band, reading)
         for reading in list(worst_by_band.values())[:_MOST_CALLOUTS]:
-            _paint_callout(ink, frame, reading, room)
+            # A lesser reading is never named where a worse one found no room.
+            if not _paint_callout(ink, frame, reading, room):
+                break
 
 
 def _point(ink: Ink, frame: Frame, reading: Reading) -> QPointF:
@@ -101,27 +103,34 @@ def _paint_markers(ink: Ink, frame: Frame, scene: Scene, room: _Room) -> None:
             ink.tag(box, text, colour)
 
 
-def _paint_callout(ink: Ink, frame: Frame, reading: Reading, room: _Room) -> None:
-    """The label rises until it covers no trace and no limit; with no such room, it is left out."""
+def _paint_callout(ink: Ink, frame: Frame, reading: Reading, room: _Room) -> bool:
+    """The label rises until it covers no trace and no limit; False if there is no such room."""
     if reading.margin_db is None:
-        return
+        return False
     em, point = ink.em, _point(ink, frame, reading)
-    colour = ink.theme.verdicts[_COLOURS[reading.standing]]
     text = (
         f"{reading.detector_label}, {format_frequency(reading.hz)}, margin {format_db(reading.margin_db)} dB"
     )
     width = ink.width(text) + 0.6 * em
+    is_met = reading.standing is Standing.MET
+    colour = ink.theme.text if is_met else ink.theme.verdicts[_COLOURS[reading.standing]]
+    over = [point.x() - share * width for share in (0.5, 0.02, 0.98)]
+    beside = [point.x() + 0.8 * em, point.x() - 0.8 * em - width]
     boxes = (
-        QRectF(point.x() - share * width, y, width, 1.2 * em)
-        for y in np.arange(point.y() - 2.5 * em, frame.area.top(), -em / 3)
-        for share in (0.5, 0.02, 0.98)
+        QRectF(left, y, width, 1.2 * em)
+        for lefts, rise in ((over, 2.5), (beside, 1.1))
+        for y in np.arange(point.y() - rise * em, frame.area.top(), -em / 3)
+        for left in lefts
     )
-    if box := next((box for box in boxes if room.is_free(box) and room.is_over_all_lines(box)), None):
-        is_met = reading.standing is Standing.MET
-        foot = point - QPointF(0, em * (0.3 if is_met else 0.85))
-        room.taken += [box.adjusted(-3, -3, 3, 3), QRectF(foot.x() - 1, box.top(), 2, foot.y() - box.top())]
-        ink.tag(box, text, colour)
-        ink.line(foot, QPointF(point.x(), box.bottom()), pen(colour))
-        ink.painter.drawRect(box)
-        if is_met:
-            ink.painter.drawEllipse(point, em * 0.3, em * 0.3)
+    box = next((box for box in boxes if room.is_free(box) and room.is_over_all_lines(box)), None)
+    if box is None:
+        return False
+    foot = point - QPointF(0, em * (0.3 if is_met else 0.6))
+    head = QPointF(min(max(foot.x(), box.left()), box.right()), min(foot.y(), box.bottom()))
+    room.taken += [box.adjusted(-3, -3, 3, 3), QRectF(head, foot).normalized().adjusted(-1, -1, 1, 1)]
+    ink.tag(box, text, colour)
+    ink.line(foot, head, pen(colour))
+    ink.painter.drawRect(box)
+    if is_met:
+        ink.painter.drawEllipse(point, em * 0.3, em * 0.3)
+    return True

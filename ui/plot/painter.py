@@ -46,18 +46,19 @@ def paint_plot(
     painter.save()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     ink = Ink(painter, theme, QFont(painter.font()))
-    small = Ink(painter, theme, _resized(ink.font, 0.85))
+    small = Ink(painter, theme, _resized(ink.font, 0.82))
     em, roomy = ink.em, rect.height() > 18 * ink.em
 
     left = round(rect.left() + ink.width("−100") + 1.8 * em)
     width = max(round(rect.right() - ink.width("300 M") / 2 - 0.3 * em) - left, 10)
-    key = ink if roomy else small
-    legend = place_legend(legend_entries(scene, key), key, width)
+    entries = legend_entries(scene, ink)
+    key = ink if roomy and len(entries) <= 8 else small
+    legend = place_legend(entries, key, width)
     legend_height = max((box.bottom() for box in legend.values()), default=0)
     if legend_height > rect.height() / 4:
         legend, legend_height = {}, 0
 
-    lane_height = round(small.em + 5)
+    lane_height = round(small.em + 4)
     lanes_view = view.between(*scene.range_hz) if on_screen else view
     most = int(rect.height() * (0.18 if on_screen else 0.3) / lane_height)
     labels = place_bands(scene.bands, Frame(lanes_view, QRectF(left, 0, width, 1)), small.width, most)

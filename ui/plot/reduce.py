@@ -1,10 +1,13 @@
 """Traces reduced to what a pixel column can show. No spike is moved or lost."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from limits.trace import Trace
-from limits.units import Floats
+from limits.corrections import correct
+from limits.trace import CorrectedTrace, Trace
+from limits.units import Detector, Floats, Unit
 from limits.verdict.coverage import Grid
 from ui.plot.view import Frame
 
@@ -13,6 +16,9 @@ Indices = NDArray[np.intp]
 
 def find_breaks(trace: Trace) -> Indices:
     """The index of each point that follows a gap, by the verdict's own rule."""
+    if not isinstance(trace, CorrectedTrace):
+        # Gaps depend on the frequencies alone, so a trace that is not yet corrected needs no unit here.
+        [trace] = correct(replace(trace, unit=Unit.DBUV, detector=Detector.PK), (), Unit.DBUV)
     is_break = np.ones(len(trace), dtype=bool)
     is_break[0] = False
     for stretch in Grid(trace).stretches((trace.start_hz, trace.stop_hz)):

@@ -1,6 +1,7 @@
 """The interactive spectrum plot."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QPointF, QSize, Qt, Signal
@@ -97,7 +98,7 @@ class SpectrumPlot(QWidget):
             if abs(frame.x(marker.hz) - point.x()) <= 2 * _REACH:
                 menu.addAction(
                     f"Remove marker at {format_frequency(marker.hz)}",
-                    lambda hz=marker.hz: self.marker_removal_requested.emit(hz),
+                    partial(self.marker_removal_requested.emit, marker.hz),
                 )
         menu.addSeparator()
         menu.addAction("Zoom in\t+", lambda: self.zoom_by(2))

@@ -37,7 +37,9 @@ def frequency_ticks(frame: Frame, width_of: Callable[[str], float]) -> list[Tick
         decades = range(floor(log10(view.start_hz)), floor(log10(view.stop_hz)) + 1)
         grid = {m: [hz for n in decades if view.holds(hz := m * 10.0**n)] for m in _MANTISSAS}
         ends = [float(f"{hz:.3g}") for hz in (view.start_hz, view.stop_hz)]
-        ends = [hz for hz, end in zip(ends, view.ends, strict=True) if abs(view.position(hz) - end) < 1e-9]
+        # An end within a pixel of a round number takes its label: a scan to 29.9985 MHz reads 30 M.
+        edges = (frame.area.left(), frame.area.right())
+        ends = [hz for hz, x in zip(ends, edges, strict=True) if abs(frame.x(hz) - x) < 0.5]
         labelled: list[float] = []
         for hz in grid[1] + ends:
             if all(apart(hz, other) for other in labelled):

@@ -1,0 +1,168 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QApplication
+
+from limits.lines import LimitLine
+from limits.trace import CorrectedTrace, Overload, Role, Trace
+from limits.units import Detector, Unit
+from storage.project.records import Marker
+from ui.plot.readout import readout_table
+from ui.plot.scene import Curve, Scene, Span, View
+from ui.plot.spectrum import SpectrumPlot
+
+LEFT = Qt.MouseButton.LeftButton
+HZ = np.arange(1e6, 100e6 + 1, 5e3)
+LEVEL = np.where(HZ == 20e6, 55.0, 20.0)
+TRACE = CorrectedTrace(
+    HZ, LEVEL, unit=Unit.DBUV, detector=Detector.PK, raw_level=LEVEL - 10, raw_unit=Unit.DBUV
+)
+LINES = (
+    LimitLine("A", Detector.PK, 1e6, 2e6, 50, 50, 9e3),
+    LimitLine("B", Detector.PK, 10e6, 30e6, 50, 50, 9e3),
+)
+SCENE = Scene(Unit.DBUV, (TRACE,), LINES, markers=(Marker(50e6),))
+
+
+@pytest.fixture
+def plot(qtbot):
+    plot = SpectrumPlot()
+    qtbot.addWidget(plot)
+    plot.resize(900, 500)
+    plot.set_scene(SCENE)
+    with qtbot.waitExposed(plot):
+        plot.show()
+    return plot
+
+
+def at(plot, hz, level):
+    return plot.plot_layout().frame.point(hz, level).toPoint()
+
+
+def is_blue(plot, hz, level):
+    image, point = plot.grab().toImage(), at(plot, hz, level)
+    colours = [image.pixelColor(point + QPoint(dx, dy)) for dx in (-1, 0, 1) for dy in (-1, 0, 1)]
+    return any(colour.blue() - colour.red() > 60 for colour in colours)
+
+
+def drag(qtbot, plot, start, stop, modifier=Qt.KeyboardModifier.NoModifier):
+    viewport = plot.canvas.viewport()
+    qtbot.mouseMove(viewport, start)
+    qtbot.mousePress(viewport, LEFT, modifier, start)
+    for point in ((start + stop) / 2, stop):
+        qtbot.wait(15)  # pyqtgraph drops moves that come faster than 100 a second
+        qtbot.mouseMove(viewport, point)
+    qtbot.mouseRelease(viewport, LEFT, modifier, stop)
+
+
+def test_the_spike_is_drawn_and_limits_do_not_join(plot):
+    assert is_blue(plot, 20e6, 54)
+    assert is_blue(plot, 1.5e6, 50)
+    assert not is_blue(plot, 5e6, 50)
+
+
+@pytest.mark.parametrize("hz", [1e6, 100e6])
+def test_a_spike_in_an_end_sample_is_drawn(plot, hz):
+    plot.set_scene(Scene(traces=(Trace(HZ, np.where(hz == HZ, 55, 20), detector=Detector.PK),)))
+    assert is_blue(plot, hz, 54.7)
+
+
+def test_the_line_shows_at_the_deepest_zoom(plot):
+    plot.set_view(View(20.0025e6, 20.0025e6 + 1, 0, 60))
+    assert is_blue(plot, 20.0025e6 + 0.5, 37.5)
+
+
+def test_the_readout_gives_the_peak_of_the_column(plot):
+    readout = plot.readout_at(plot.plot_layout().frame.x(20e6) + 0.4)
+    assert readout_table(SCENE, readout) == [
+        ["20 MHz", "Raw", "Corr.", "Level", "Limit", "Margin"],
+        ["B", "dBµV", "dB", "dBµV", "dBµV", "dB"],
+        ["PK", "45.00", "10.00", "55.00", "50.00", "−5.00"],
+    ]
+
+
+@pytest.mark.parametrize("change", [{"overload": Overload.YES}, {"role": Role.AMBIENT}])
+def test_only_a_valid_reading_has_a_margin(plot, change):
+    plot.set_scene(replace(SCENE, traces=(replace(TRACE, **change),)))
+    assert {row.margin_db for row in plot.readout_at(at(plot, 15e6, 0).x()).rows} == {None}
+
+
+def test_a_double_click_asks_for_a_marker_on_the_peak(qtbot, plot):
+    point = at(plot, 20e6, 40) + QPoint(4, 0)
+    with qtbot.waitSignal(plot.marker_requested, timeout=500) as asked:
+        qtbot.mouseDClick(plot.canvas.viewport(), LEFT, pos=point)
+        qtbot.mouseRelease(plot.canvas.viewport(), LEFT, pos=point)
+    assert asked.args == [20e6]
+
+
+def test_the_menu_adds_and_removes_markers(plot):
+    asked = []
+    plot.marker_requested.connect(asked.append)
+    plot.marker_removal_requested.connect(asked.append)
+    for hz, text in ((20e6, "Add marker at 20 MHz"), (50e6, "Remove marker at 50 MHz")):
+        menu = plot.menu_at(QPointF(at(plot, hz, 40)))
+        next(action for action in menu.actions() if action.text() == text).trigger()
+    assert asked == [20e6, 50e6]
+
+
+def test_the_legend_hides_a_detector(qtbot, plot):
+    box = next(box for entry, box in plot.plot_layout().legend.items() if entry.label == "PK scan")
+    qtbot.mouseClick(plot.canvas.viewport(), LEFT, pos=box.center().toPoint())
+    assert not is_blue(plot, 20e6, 54)
+    plot.set_scene(SCENE)
+    assert is_blue(plot, 20e6, 54)
+
+
+def test_the_wheel_zooms_about_the_pointer(plot):
+    point = at(plot, 20e6, 40)
+    buttons, keys, phase = (
+        Qt.MouseButton.NoButton,
+        Qt.KeyboardModifier.NoModifier,
+        Qt.ScrollPhase.NoScrollPhase,
+    )
+    viewport = plot.canvas.viewport()
+    where = QPointF(point), QPointF(viewport.mapToGlobal(point))
+    QApplication.sendEvent(
+        viewport, QWheelEvent(*where, QPoint(), QPoint(0, 240), buttons, keys, phase, False)
+    )
+    assert 1e6 < plot.view().start_hz < plot.view().stop_hz < 100e6
+    assert (at(plot, 20e6, 40) - point).manhattanLength() <= 1
+
+
+def test_a_drag_pans(qtbot, plot):
+    drag(qtbot, plot, at(plot, 20e6, 40), at(plot, 10e6, 40))
+    assert (plot.view().start_hz, plot.view().stop_hz) == pytest.approx((2e6, 200e6), rel=0.01)
+
+
+def test_a_drag_with_shift_zooms_to_the_box(qtbot, plot):
+    drag(qtbot, plot, at(plot, 10e6, 50), at(plot, 30e6, 30), Qt.KeyboardModifier.ShiftModifier)
+    view = plot.view()
+    assert (view.start_hz, view.stop_hz, view.low, view.high) == pytest.approx((10e6, 30e6, 30, 50), rel=0.01)
+
+
+def test_keys_zoom_and_return(qtbot, plot):
+    qtbot.keyClick(plot, Qt.Key.Key_Plus)
+    plot.set_scene(SCENE, keep_view=True)
+    assert plot.view().start_hz == pytest.approx(10**6.5)
+    qtbot.keyClick(plot, Qt.Key.Key_Home)
+    assert (plot.view().start_hz, plot.view().stop_hz) == (1e6, 100e6)
+
+
+@pytest.mark.parametrize("log", [True, False])
+@pytest.mark.parametrize("factor", [1e-3, 1e3])
+def test_endless_zooming_keeps_a_view_that_draws(plot, log, factor):
+    plot.set_log_axis(log)
+    for _ in range(8):
+        plot.zoom_by(factor)
+    assert 0 < plot.view().start_hz < plot.view().stop_hz < 2e12
+    assert not plot.grab().isNull()
+
+
+def test_a_curve_breaks_where_it_has_no_level(plot):
+    curve = Curve("Max-hold", HZ, np.where((HZ > 5e6) & (HZ < 9e6), np.nan, 33), "#0000ff")
+    plot.set_scene(Scene(curves=(curve,), spans=(Span("Clock", 40e6, 50e6),)))
+    assert is_blue(plot, 3e6, 33)
+    assert not is_blue(plot, 7e6, 33)
