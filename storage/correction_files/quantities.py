@@ -25,7 +25,7 @@ class Quantity(StrEnum):
     LOSS = "a loss"
     GAIN = "a gain"
     TRANSMISSION = "a transmission (S21)"
-    OTHER = "something that cannot serve as a correction"
+    OTHER = "another quantity, or one of unknown unit"
 
 
 # The first that matches counts, so units stand before names.
@@ -77,8 +77,8 @@ def quantity_of(heading: str) -> Quantity:
     return found
 
 
-def transducer_in(preamble: str) -> Quantity | None:
-    """The transducer that the text above a table names, if it names just one."""
+def quantity_above(preamble: str) -> Quantity | None:
+    """The quantity that the text above a table names, if it names just one."""
     text = _plain(preamble)
     if re.search(_PATTERNS[Quantity.LOOP_FACTOR], text):
         return Quantity.LOOP_FACTOR
@@ -89,6 +89,10 @@ def transducer_in(preamble: str) -> Quantity | None:
         Quantity.IMPEDANCE_OHM: r"impedance\W+(?:in )?(?:ohm|ω)",
     }
     found = [each for each, pattern in names.items() if re.search(pattern, text)]
+    if not found and "transfer impedance" in text:
+        return Quantity.OTHER  # in ohms or in dB: it does not say
+    if not found and not re.search("antenn|probe", text):
+        found = [each for each in (Quantity.LOSS, Quantity.GAIN) if re.search(_PATTERNS[each], text)]
     return found[0] if len(found) == 1 else None
 
 

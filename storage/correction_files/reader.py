@@ -1,6 +1,6 @@
 """Finds the column that serves as the correction, and checks its sign."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ from limits.errors import MissingInformation, Question, UserError
 from limits.frequency import format_frequency
 from limits.units import Floats
 from storage.correction_files import touchstone
-from storage.correction_files.quantities import REPEATS, SERVES, Quantity, quantity_of, to_db, transducer_in
+from storage.correction_files.quantities import REPEATS, SERVES, Quantity, quantity_above, quantity_of, to_db
 from storage.tabular import Sheet, find_layout, frequency_unit_in, open_sheet, read_bytes, read_table
 
 _PLAUSIBLE_DB = 200.0
@@ -74,10 +74,12 @@ def _read_table(sheet: Sheet, kind: Kind, hints: CorrectionHints) -> tuple[Float
     numeric = [hz_column, *layout.numeric_columns(sheet)] if headings else None
     table = read_table(sheet, layout.start, layout.stop, len(headings) or None, numeric)
     preamble = [" ".join(cells) for _, cells in sheet.rows(0, layout.heading_row)]
-    titled = transducer_in("\n".join(preamble))
+    titled = quantity_above("\n".join(preamble))
     columns = []
     for place, values in table.columns.items():
-        if place > hz_column and not np.isnan(values).all():
+        # Before the frequency, a column that names no quantity numbers the points.
+        named = headings and quantity_of(headings[place]) is not Quantity.UNSTATED
+        if (place > hz_column or (named and place < hz_column)) and not np.isnan(values).all():
             heading = headings[place] if headings else ""
             quantity = quantity_of(heading or layout.title(sheet))
             if titled and quantity in (Quantity.UNSTATED, Quantity.FACTOR):
@@ -86,6 +88,12 @@ def _read_table(sheet: Sheet, kind: Kind, hints: CorrectionHints) -> tuple[Float
             columns.append(
                 _Column(heading if unique else f"{heading} column {place + 1}".strip(), quantity, values)
             )
+    if Quantity.ANTENNA_FACTOR in {titled, *(each.quantity for each in columns)}:
+        # Beside an antenna factor, a gain is the antenna's, not an amplifier's.
+        columns = [
+            replace(each, quantity=Quantity.OTHER) if each.quantity is Quantity.GAIN else each
+            for each in columns
+        ]
     column = _choose(sheet.name, columns, kind, hints.column)
     stated = frequency_unit_in(headings[hz_column] if headings else layout.title(sheet))
     return table.hertz(hz_column, stated or hints.frequency_unit), column
@@ -120,7 +128,7 @@ def _choose(name: str, columns: list[_Column], kind: Kind, wanted: str | None) -
 def _tidy(name: str, hz: Floats, db: Floats) -> tuple[Floats, Floats]:
     if (wrong := ~(np.abs(db) <= _PLAUSIBLE_DB)).any():
         raise UserError(
-            f"{name}: the value at {format_frequency(hz[wrong][0])} cannot be a correction. Mend or remove it."
+            f"{name}: the value at {format_frequency(hz[wrong][0])} cannot be a correction. Mend it."
         )
     order = hz.argsort(kind="stable")
     hz, db = hz[order], db[order]
@@ -131,9 +139,7 @@ def _tidy(name: str, hz: Floats, db: Floats) -> tuple[Floats, Floats]:
         )
     hz, firsts = np.unique(hz, return_index=True)
     if hz.size < 2:
-        raise UserError(
-            f"{name} needs values at two frequencies or more. For a constant, give a number of dB."
-        )
+        raise UserError(f"{name} needs values at two frequencies or more. For a constant, give its dB.")
     return hz, db[firsts]
 
 

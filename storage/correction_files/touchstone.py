@@ -25,7 +25,7 @@ def read_s21_db(sheet: Sheet) -> tuple[Floats, Floats]:
     text = io.StringIO("\n".join(sheet.lines).replace(",", ".") + "\n")
     text.name = "network.s2p"
     widths = [len(line.partition("!")[0].split()) for line in sheet.lines if line.lstrip()[:1].isdigit()]
-    if not widths or widths[0] != 9:
+    if not widths or widths[0] != 9 or widths[1:2] == [8]:
         raise UserError(f"{sheet.name} does not hold a two-port. Save the measurement as .s2p.")
     try:
         with warnings.catch_warnings(action="ignore"):

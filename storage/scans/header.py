@@ -9,7 +9,8 @@ from limits.units import Floats
 from storage.scans.scan import Facts
 from storage.tabular import Sheet, Table, parse_number
 
-_FACTORS = {unit.lower(): hz for unit, hz in HZ_PER_UNIT.items()} | {"ms": 1e-3, "us": 1e-6, "µs": 1e-6}
+_FACTORS = {unit.lower(): hz for unit, hz in HZ_PER_UNIT.items()} | {"k": 1e3, "m": 1e6}
+_FACTORS |= {"ms": 1e-3, "us": 1e-6, "µs": 1e-6}
 _QUANTITY = re.compile(r"(.*?[0-9.])\s*([a-zµ]*)")
 _UNSET = ("", "off", "none", "no", "false", "0")
 

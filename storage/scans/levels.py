@@ -90,7 +90,7 @@ def effective_detector(detector: str, trace_mode: str = "", average_type: str = 
     `average_type` is the scale on which an analyser's plain average detector works.
     """
     mode, scale = trace_mode.lower(), average_type.lower()
-    if "min" in mode:
+    if re.search(r"\bmin", mode) or re.match(r"\s*-\s*p", detector.lower()):
         return Detector.MIN
     if re.search("aver|avg", mode):
         return Detector.SMOOTHED
@@ -100,5 +100,8 @@ def effective_detector(detector: str, trace_mode: str = "", average_type: str = 
             return Detector.SMOOTHED
         if re.search("rms|power|pwr", scale):
             return Detector.RMS
-    # An auto-peak export holds the maxima first.
+    if "rms" in name:
+        return Detector.RMS
+    if "log" in name:
+        return Detector.SMOOTHED
     return Detector.PK if name == "autopeak" else parse_detector(name)

@@ -8,6 +8,7 @@ import numpy as np
 
 from limits.errors import UserError
 from limits.frequency import HZ_PER_UNIT, parse_frequency_unit
+from limits.units import Detector
 from storage.scans.header import Header
 from storage.scans.levels import detector_in, effective_detector, parse_scale, unit_in
 from storage.scans.own_csv import read_comments
@@ -16,11 +17,10 @@ from storage.tabular import Layout, Sheet, Table, find_layout, frequency_unit_in
 
 FORMAT = "csv"
 
-_NOT_A_LEVEL = re.compile(
-    r"(?<![a-z])(?:limits?|lim|grenzwert|margins?|delta|diff|difference|corr|correction|factor|af|loss|gain|"
-    r"att|attenuation|angle|azimuth|height|phase|time|index|idx|no|nr|point|band|rbw|vbw|bandwidth|"
-    r"freq|frequency|detector)(?![a-z])"
-)
+_WORDS = "(?<![a-z])(?:{})(?![a-z])"
+_NEVER_A_LEVEL = re.compile(_WORDS.format("limits?|lim|grenzwert|margins?|delta|diff|difference|freq[a-z]*"))
+_NOT_A_LEVEL = re.compile(_WORDS.format("corr|correction|af|att|attenuation|angle|azimuth|height|phase|time"))
+_SETTING = re.compile(_WORDS.format("index|idx|no|nr|point|band|rbw|vbw|bandwidth|detector"))
 _CORRECTION = re.compile(r"factor|loss|gain|impedance|db ?\(?(?:1?/m|s/m|ohm|ω)")
 _BANDWIDTH = re.compile(r"\W*(?:rbw|bandwidth)", re.IGNORECASE)
 
@@ -35,7 +35,7 @@ def read(sheet: Sheet, scan: Scan) -> None:
     facts = Facts(
         rbw_hz=preamble.positive("RBW", "Resolution Bandwidth"),
         vbw_hz=preamble.positive("VBW", "Video Bandwidth"),
-        detector=effective_detector(preamble.text("Detector"), preamble.text("Trace Mode", "Trace Type")),
+        detector=_common_detector(preamble),
         applied=preamble.in_effect("Transducer", "Level Offset", "Ref Level Offset", "Ref Offset"),
         settings=preamble.settings(),
     )
@@ -57,18 +57,21 @@ def add_columns(
     unit: str = "",
     frequency_unit: str | None = None,
     **facts: Unpack[Facts],
-) -> Table:
+) -> None:
     """Add a trace for each column of levels. A heading outranks the units and the detector given here."""
-    headings, hz_column = layout.headings, layout.frequency_column
+    headings = layout.headings
     if not headings:
         raise sheet.error(layout.start, "the column headings above this row are missing. Export it again.")
     columns = _level_columns(sheet, scan, layout)
-    table = read_table(sheet, layout.start, layout.stop, _width(sheet, layout), [hz_column, *columns])
-    frequency_unit = (
-        _unit_beside(table, hz_column) or frequency_unit_in(headings[hz_column]) or frequency_unit
-    )
+    # Traces may stand side by side, each with its own frequencies to its left.
+    axes = [place for place, each in enumerate(headings) if re.match(r"\W*freq", each, re.IGNORECASE)]
+    axis_of = {
+        column: max((at for at in axes if at < column), default=layout.frequency_column) for column in columns
+    }
+    numeric = sorted({*axis_of.values(), *columns})
+    table = read_table(sheet, layout.start, layout.stop, _width(sheet, layout), numeric)
     for part, row_facts in _groups(table, headings):
-        for column in columns:
+        for column, axis in axis_of.items():
             known = facts | row_facts | read_comments(sheet, layout.heading_row, column)
             # Under trace averaging or min hold, a column named "Peak" holds no peaks.
             if (overall := known.get("detector")) is None or overall.is_cispr:
@@ -78,11 +81,12 @@ def add_columns(
                 column,
                 label=f'column "{headings[column]}"',
                 unit=unit_in(headings[column]) or _unit_beside(table, column) or unit,
-                frequency_unit=frequency_unit,
-                frequency_column=hz_column,
+                frequency_unit=_unit_beside(table, axis)
+                or frequency_unit_in(headings[axis])
+                or frequency_unit,
+                frequency_column=axis,
                 **known,
             )
-    return table
 
 
 def _preamble(sheet: Sheet, layout: Layout) -> Header:
@@ -93,6 +97,16 @@ def _preamble(sheet: Sheet, layout: Layout) -> Header:
         typed = re.fullmatch(r"([^:=\d]+?)\s*[:=]\s*(.*)", text)
         rows.append([typed[1], typed[2]] if typed else [cells[0].lstrip("#!%/ "), *cells[1:]])
     return Header(rows)
+
+
+def _common_detector(preamble: Header) -> Detector | None:
+    """The detector that the settings give, unless they list different ones for the columns."""
+    detectors = set(preamble.values("Detector", "Trace Detector")) or {""}
+    modes = set(preamble.values("Trace Mode", "Trace Type")) or {""}
+    found = {
+        effective_detector(each, mode, preamble.text("Average Type")) for each in detectors for mode in modes
+    }
+    return found.pop() if len(found) == 1 else None
 
 
 def _width(sheet: Sheet, layout: Layout) -> int:
@@ -134,11 +148,15 @@ def _level_columns(sheet: Sheet, scan: Scan, layout: Layout) -> list[int]:
 
 def _may_be_level(heading: str) -> bool:
     words = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading).lower()
-    found = _NOT_A_LEVEL.findall(words)
-    if parse_scale(unit_in(heading)) or detector_in(heading):
-        # "Corr. level (dBµV)" and "PK, RBW 9 kHz" are levels; "QP limit (dBµV)" is not.
-        return not any(word.startswith(("lim", "grenz", "margin", "delta", "diff", "freq")) for word in found)
-    return not (found or _CORRECTION.search(words) or frequency_unit_in(heading))
+    unit = unit_in(heading)
+    # "Corr. level (dBµV)" and "PK, RBW 9 kHz" are levels; "QP limit (dBµV)" and "PK angle" are not.
+    if _NEVER_A_LEVEL.search(words):
+        return False
+    if parse_scale(unit) or (unit.startswith("db") and unit != "db" and not _CORRECTION.search(unit)):
+        return True
+    if _NOT_A_LEVEL.search(words) or _CORRECTION.search(words):
+        return False
+    return bool(detector_in(heading)) or not (_SETTING.search(words) or frequency_unit_in(heading))
 
 
 def _groups(table: Table, headings: tuple[str, ...]) -> list[tuple[Table, Facts]]:

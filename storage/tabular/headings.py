@@ -25,7 +25,7 @@ class Layout:
     heading_row: int
 
     def numeric_columns(self, sheet: Sheet) -> list[int]:
-        """The headed columns, but for the frequency, that are not text. An empty one may fill further down."""
+        """The headed columns of numbers, but for the frequency. An empty one may fill further down."""
         rows = [cells for _, cells in sheet.rows(self.start, min(self.stop, self.start + 50))]
         columns = []
         for place, heading in enumerate(self.headings):
@@ -52,6 +52,8 @@ def find_layout(sheet: Sheet, start: int = 0) -> Layout:
     above: list[tuple[int, list[str]]] = []
     suspect = None
     for row, cells in sheet.rows(start, start + HEAD_ROWS):
+        if all(is_missing(cell.strip("=_")) for cell in cells):  # a rule under the headings
+            continue
         heading_row, headings = _headings(sheet, above, cells)
         column = _frequency_column(headings)
         if _is_data(cells, column):
@@ -88,7 +90,7 @@ def _is_data(cells: list[str], frequency_column: int | None) -> bool:
 def _is_garbled(cells: list[str], data: list[str]) -> bool:
     """Whether the row above the data is a damaged row of data, not a title or a date."""
     partly = len(cells) == len(data) and _count_numbers(cells) > 0
-    return partly and bool(re.match(r"[0-9]", cells[0])) and not any(map(str.isalpha, cells[1:-1]))
+    return partly and bool(re.search("[0-9]", cells[0]))
 
 
 def _frequency_column(headings: tuple[str, ...]) -> int | None:

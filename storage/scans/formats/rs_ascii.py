@@ -64,7 +64,10 @@ def _read_trace(
         overload=Overload.YES if header.is_on("Overload") else Overload.UNKNOWN,
     )
     x_unit = header.text("x-Unit")
-    auto_peak = header.text("Detector").lower().startswith("auto")
+    minima_column = None
+    if header.text("Detector").lower().startswith("auto") and len(table.columns) == 3:
+        # The auto-peak detector writes each bin's highest and lowest level.
+        minima_column = 2 if (table.columns[1] > table.columns[2]).any() else 1
     if header.text("Mode").lower().startswith("rec"):
         split = split_by_range(table, scan.frequencies(table, 0, x_unit), ranges)
         parts = [(part, _receiver_facts(header | scan_range)) for part, scan_range in split]
@@ -72,8 +75,7 @@ def _read_trace(
         parts = [(table, header.sweep(header.positive("SWT")))]
     for part, own in parts:
         for column in list(table.columns)[1:]:
-            # The auto-peak detector writes the minima in a second column.
-            minima = Facts(detector=Detector.MIN) if column > 1 and auto_peak else Facts()
+            minima = Facts(detector=Detector.MIN) if column == minima_column else Facts()
             unit = header.text("y-Unit")
             scan.add(part, column, label=label, unit=unit, frequency_unit=x_unit, **(facts | own | minima))
 

@@ -43,7 +43,8 @@ def read(sheet: Sheet, scan: Scan) -> None:
                 scan.add(part, 1, label=name, unit=unit, frequency_unit=x_unit, **facts)
         else:
             header = Header(parameters + own)
-            facts["detector"] = effective_detector(header.text("Detection"), header.text("Function"))
+            # The Spectrum display's plain average is one of power.
+            facts["detector"] = effective_detector(header.text("Detection"), header.text("Function"), "RMS")
             facts["rbw_hz"] = header.positive("Resolution Bandwidth")
             facts["settings"] = header.settings()
             x_unit = axis.text("XStop", place=1)

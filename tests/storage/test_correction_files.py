@@ -1,0 +1,125 @@
+import contextlib
+import random
+
+import pytest
+
+from limits.corrections import Interpolation, Kind
+from limits.errors import MissingInformation, Question, UserError
+from storage.correction_files import CorrectionHints, read_correction
+
+# S21 is 0.1 and 0.5; S12 differs, to show which one is read.
+TWO_PORT = "! pad\n# MHz S RI R 50\n1 0 0 0.1 0 0.9 0 0 0\n100 0 0 0.3 0.4 0.9 0 0 0\n"
+SEVERAL = (
+    "Bicon\nf [MHz];Gain [dB];Antenna factor [dB/m];;\n;;3m;10m;H\n"
+    "0;1;1;1;0\n30;2;12,5;13;0\n40;2;11;12;0\n50;2;;10;0\n"
+)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, kind, **hints):
+        path = tmp_path / "table.txt"
+        path.write_text(content, encoding="utf-8")
+        return read_correction(path, kind, CorrectionHints(**hints))
+
+    return read
+
+
+def table(heading, first=10, second=20):
+    return f"Frequency (MHz),{heading}\n100,{first}\n1000,{second}\n"
+
+
+def test_antenna_factor(read):
+    found = read(table("Antenna factor (dB/m)"), Kind.ANTENNA, interpolation=Interpolation.LINEAR)
+    assert (found.kind, found.name, found.hz, found.db) == (Kind.ANTENNA, "table.txt", (1e8, 1e9), (10, 20))
+    assert found.interpolation is Interpolation.LINEAR
+
+
+@pytest.mark.parametrize("heading", ["AF dB(S/m)", "Antenna factor [dBS/m]", "Factor dB(1/Ωm)"])
+def test_a_magnetic_factor_makes_a_loop(read, heading):
+    assert read(table(heading), Kind.ANTENNA).kind is Kind.LOOP
+
+
+@pytest.mark.parametrize(
+    ("content", "kind", "db"),
+    [
+        (table("Zt (Ω)", 1, 10), Kind.PROBE, (0, 20)),
+        (table("Zt (dBΩ),Zt (Ohms)", "0,1", "20,10"), Kind.PROBE, (0, 20)),
+        (table("Probe factor dB(1/Ω)"), Kind.PROBE, (-10, -20)),
+        # An isotropic antenna has 10.2 dB/m at 100 MHz.
+        (table("Gain (dBi)", 0, 6), Kind.ANTENNA, (10.23, 24.23)),
+        (table("S21 (dB)", -1, -2), Kind.LOSS, (1, 2)),
+        (table("S21 (dB)"), Kind.GAIN, (10, 20)),
+        (table("Loss (dB),Uncertainty (dB),Comment", "1,0.2,a", "2,0.2,b"), Kind.LOSS, (1, 2)),
+        (table("Insertion loss 50 Ohm (dB)"), Kind.LOSS, (10, 20)),
+        ("No,Loss (dB),f (MHz)\n1,3,10\n2,4,20\n", Kind.LOSS, (3, 4)),
+        (TWO_PORT, Kind.LOSS, (20, 6.02)),
+    ],
+)
+def test_conversions(read, content, kind, db):
+    assert read(content, kind).db == pytest.approx(db, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        (table("Gain (dB)"), Kind.ANTENNA),
+        (table("Gain (dB)"), Kind.LOSS),
+        (table("Gain (dBi)"), Kind.GAIN),
+        (table("Gain (dB),AF (dB/m)", "1,2", "3,4"), Kind.GAIN),
+        (table("Loss (dB)"), Kind.GAIN),
+        (table("AF (dB/m)"), Kind.LOOP),
+        (table("Impedance (Ohm)"), Kind.NETWORK),
+        (table("Correction (dB)"), Kind.PROBE),
+        (table("Transfer impedance"), Kind.PROBE),
+        (table("PK (dBµV/m)"), Kind.ANTENNA),
+        ("Cable loss\n" + table("Value"), Kind.GAIN),
+        (table("S21 (dB)"), Kind.LOSS),
+        (table("Value", -30, -30), Kind.GAIN),
+        (table("Loss (dB)", 1, -999), Kind.LOSS),
+        (table("Loss (dB)") + "1000,21\n", Kind.LOSS),
+        (TWO_PORT, Kind.PROBE),
+        (TWO_PORT[:-6], Kind.LOSS),
+        (TWO_PORT.replace("R 50", "R 75"), Kind.LOSS),
+    ],
+)
+def test_another_quantity_or_a_damaged_table_is_refused(read, content, kind):
+    with pytest.raises(UserError, match=r"table\.txt") as refusal:
+        read(content, kind)
+    assert not isinstance(refusal.value, MissingInformation)
+
+
+def test_several_columns_are_asked_for(read):
+    with pytest.raises(MissingInformation) as asked:
+        read(SEVERAL, Kind.ANTENNA)
+    assert asked.value.question is Question.COLUMN
+    assert asked.value.choices == ("Antenna factor [dB/m] 3m", "Antenna factor [dB/m] 10m")
+    found = read(SEVERAL, Kind.ANTENNA, column=asked.value.choices[0])
+    assert (found.hz, found.db) == ((30e6, 40e6), (12.5, 11))
+
+
+def test_frequency_unit_and_sign_are_asked_for(read):
+    content = "1\t0,05\n10\t-9,5E-01\n100\t-2\n"
+    with pytest.raises(MissingInformation) as asked:
+        read(content, Kind.LOSS)
+    assert asked.value.question is Question.FREQUENCY_UNIT
+    with pytest.raises(MissingInformation) as asked:
+        read(content, Kind.LOSS, frequency_unit="MHz")
+    assert (asked.value.question, asked.value.choices) == (Question.LOSS_SIGN, ("positive", "negative"))
+    assert read(content, Kind.LOSS, frequency_unit="MHz", loss_is_negative=True).db == (-0.05, 0.95, 2)
+
+
+def test_answers_meant_for_another_table_do_not_spoil_a_clear_one(read):
+    found = read(table("Loss (dB)"), Kind.LOSS, loss_is_negative=True, column="3m", frequency_unit="Hz")
+    assert (found.hz, found.db) == ((1e8, 1e9), (10, 20))
+
+
+@pytest.mark.parametrize(("content", "kind"), [(SEVERAL, Kind.ANTENNA), (TWO_PORT, Kind.LOSS)])
+def test_damage_gives_a_table_or_a_message(read, content, kind):
+    chance = random.Random(1)
+    for _ in range(200):
+        start = chance.randrange(len(content))
+        junk = chance.choice(["", "\n", ";", " ", '"', "x", "-", "0", "1e999", "nan"])
+        with contextlib.suppress(UserError):
+            damaged = content[:start] + junk + content[start + chance.choice([0, 1, 5, 999]) :]
+            assert len(read(damaged, kind, column="Antenna factor [dB/m] 3m").hz) > 1
