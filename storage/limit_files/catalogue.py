@@ -32,7 +32,7 @@ def find_table(limit_id: str) -> LimitTable:
     if (key := family.lower().replace("\\", "/")) in _built_in_paths():
         table = _built_in(key)
     elif os.path.isfile(family):  # noqa: PTH113 - Path.is_file raises on a name that is too long.
-        table = LimitTable(family, read_limit_file(Path(family)))
+        table = _own_table(family)
     elif family.lower().endswith(".toml"):
         raise UserError(f"There is no limit file {family}. Check its name and folder.")
     else:
@@ -44,6 +44,13 @@ def find_table(limit_id: str) -> LimitTable:
     if family != limit_id and table.class_of(limit_id) is None:
         raise UserError(f'There is no limit "{limit_id}". Use {", ".join(table.limit_ids())}.')
     return table
+
+
+def _own_table(path: str) -> LimitTable:
+    file = read_limit_file(Path(path))
+    # A changed copy of a built-in file keeps the standard's title, so the result must tell them apart.
+    note = f"The levels come from the file {Path(path).name}, not from a built-in table."
+    return LimitTable(path, file.model_copy(update={"notes": (*file.notes, note)}))
 
 
 @cache

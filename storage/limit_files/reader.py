@@ -37,7 +37,9 @@ def _shared_keys(path: Path, standard: str) -> dict[str, Any]:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
-        document: dict[str, Any] = _lower_keys(tomllib.loads(_decode(path.read_bytes())), path)
+        # Text pasted from a PDF or a mail brings no-break spaces and odd line ends.
+        text = "\n".join(_decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ").splitlines())
+        document: dict[str, Any] = _lower_keys(tomllib.loads(text), path)
     except OSError as error:
         raise UserError(f"{path} cannot be read: {error.strerror}. Check the file's name.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:

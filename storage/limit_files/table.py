@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from math import log10
 
 from limits.choice import LimitChoice
@@ -120,12 +121,16 @@ class LimitTable:
             yield replace(line, remark=" ".join(filter(None, remarks))).shifted(db)
 
     def _scan_rules(self) -> Iterator[ScanRule]:
+        every_khz = dict.fromkeys(
+            row.bandwidth_khz.get(each) for row in self.file.rows for each in row.levels
+        )
         for rule in self.file.scan_rules:
             start_hz, stop_hz = _range_hz(rule.mhz) if rule.mhz else (ScanRule.start_hz, ScanRule.stop_hz)
-            for detector in rule.detectors:
+            bandwidths_khz = [rule.bandwidth_khz] if rule.bandwidth_khz else list(every_khz)
+            for detector, bandwidth_khz in product(rule.detectors, bandwidths_khz):
                 yield ScanRule(
                     detector,
-                    _scaled(rule.bandwidth_khz, 1e3),
+                    _scaled(bandwidth_khz, 1e3),
                     start_hz,
                     stop_hz,
                     max_step_hz=_scaled(rule.max_step_khz, 1e3),

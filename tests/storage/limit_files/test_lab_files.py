@@ -24,7 +24,8 @@ def test_the_stored_format_1_file_reads():
     limit = load_limit(LimitChoice(f"{STORED}/class5"))
     base, peak, average = limit.lines
     assert (limit.title, limit.unit) == ("Lab spec 7 B, Antenna at 1 m, Class 5", "dBuV/m")
-    assert limit.remarks == ("Agreed for prototypes.",)
+    assert limit.remarks[0] == "Agreed for prototypes."
+    assert "from the file lab-format1.toml" in limit.remarks[1]
     assert base.level(100e6) == pytest.approx(60)
     assert (peak.start_hz, peak.start_level, peak.bandwidth_hz) == (84_015_000, 35, 120e3)
     assert (average.start_level, average.bandwidth_hz, average.source) == (2, 9e3, "Sheet 2")
@@ -51,6 +52,15 @@ def test_a_changed_file_is_read_again(load):
 def test_a_file_based_on_a_standard_takes_its_scan_rules(load):
     limit = load(f'based_on = "cispr25-2008"\nstandard = "Ours"\n{SMALLEST}bandwidth_khz = 9')
     assert (limit.standard, limit.rule(limit.lines[0]).min_dwell_s) == ("Ours", 0.05)
+
+
+def test_a_scan_rule_without_a_bandwidth_holds_for_every_line(load):
+    limit = load(f"{TEXT}[[scan_rule]]\nmin_dwell_ms = 80", "/class5")
+    assert [limit.rule(line).min_dwell_s for line in limit.lines] == [0.08] * 3
+
+
+def test_pasted_text_reads(load):
+    assert load(SMALLEST.replace("\n", "\r").replace(" ", "\xa0")) == load(SMALLEST)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
