@@ -89,7 +89,7 @@ def part_notice(review: Review, scene: Scene, view: View, position: str | None) 
         parts.append(f"position {position or NOT_STATED}")
     if not parts:
         return ""
-    covered = f"the whole scope ({review.result.scope})" + (" at all positions" if one_of_several else "")
+    covered = "the whole scope" + (" at all positions" if one_of_several else "")
     return f"The plot shows a part: {', '.join(parts)}. The verdict and the table cover {covered}."
 
 

@@ -5,14 +5,14 @@ from collections import defaultdict
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QPen
+from PySide6.QtGui import QPainter, QPen
 
 from limits.lines import LimitLine
 from limits.trace import Overload, Role
 from limits.units import Detector, Floats
 from ui.plot.ink import Ink, Symbol, final_symbol, pen
 from ui.plot.marks import paint_marks
-from ui.plot.reduce import Indices, outlines
+from ui.plot.reduce import Indices, confined, outlines
 from ui.plot.scene import Scene, Stroke
 from ui.plot.view import Frame
 from ui.theme import translucent
@@ -67,29 +67,39 @@ def _paint_line(
 ) -> list[Floats]:
     """Returns the polylines drawn, as rows of x and y."""
     drawn = []
-    left, right = frame.area.left() - 2, frame.area.right() + 2
+    box = frame.area.adjusted(-2, -2, 2, 2)
     ink.painter.setPen(line_pen)
     for xs, levels in outlines(hz, level, breaks, frame):
-        if xs[-1] < left or xs[0] > right:
+        if xs[-1] < box.left() or xs[0] > box.right():
             continue
-        ys = frame.ys(levels)
-        if xs[-1] - xs[0] < 1 and np.ptp(ys) < 2:
-            ink.painter.fillRect(QRectF(xs[0] - 1.5, ys.min() - 1.5, 3, 3), line_pen.color())
-            continue
-        # At a deep zoom the neighbours lie millions of pixels off, further than Qt draws truly.
-        for end, inner, edge in ((0, 1, max(xs[0], left)), (-1, -2, min(xs[-1], right))):
-            if edge != xs[end]:
-                ys[end] += (ys[inner] - ys[end]) * (edge - xs[end]) / (xs[inner] - xs[end])
-                xs[end] = edge
-        points = np.column_stack((xs, ys.clip(-1e6, 1e6)))
+        points = confined(xs, frame.ys(levels), box)
         drawn.append(points)
-        piece = _PIECE if line_pen.widthF() else len(points)
-        for first in range(0, len(points) - 1, piece):
-            part = points[first : first + piece + 1]
-            polygon = create_qpolygonf(len(part))
-            ndarray_from_qpolygonf(polygon)[:] = part
-            ink.painter.drawPolyline(polygon)
+        if xs[-1] - xs[0] < 1 and np.ptp(points[:, 1]) < 2:
+            ink.painter.fillRect(QRectF(points[0, 0] - 1.5, points[0, 1] - 1.5, 3, 3), line_pen.color())
+        elif line_pen.widthF():
+            for first in range(0, len(points) - 1, _PIECE):
+                _draw_polyline(ink, points[first : first + _PIECE + 1])
+        else:
+            _draw_hairline(ink, points)
     return drawn
+
+
+def _draw_hairline(ink: Ink, points: Floats) -> None:
+    """Smoothing ends at the first column with several points: on upright strokes it only costs time."""
+    upright = points[1:, 0] == points[:-1, 0]
+    first = int(upright.argmax()) if upright.any() else len(points)
+    if first:
+        _draw_polyline(ink, points[: first + 1])
+    if first < len(points):
+        ink.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        _draw_polyline(ink, points[first:])
+        ink.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def _draw_polyline(ink: Ink, points: Floats) -> None:
+    polygon = create_qpolygonf(len(points))
+    ndarray_from_qpolygonf(polygon)[:] = points
+    ink.painter.drawPolyline(polygon)
 
 
 def _paint_limits(ink: Ink, frame: Frame, scene: Scene) -> list[Floats]:
@@ -118,7 +128,9 @@ def _limit_points(frame: Frame, line: LimitLine) -> list[QPointF]:
     if part.is_flat:
         # A band narrower than a pixel must still show.
         xs += max(0.0, 3 - (xs[1] - xs[0])) * np.array([-0.5, 0.5])
-    return [QPointF(x, y) for x, y in zip(xs, ys, strict=True)]
+    if ys.max() < frame.area.top() or ys.min() > frame.area.bottom():
+        return []
+    return [QPointF(x, y) for x, y in confined(xs, ys, frame.area.adjusted(-3, -3, 3, 3))]
 
 
 def _paint_finals(ink: Ink, frame: Frame, scene: Scene) -> None:
@@ -129,6 +141,6 @@ def _paint_finals(ink: Ink, frame: Frame, scene: Scene) -> None:
         for hz, level in zip(trace.hz.tolist(), trace.level.tolist(), strict=True):
             if view.holds(hz) and view.low <= level <= view.high:
                 point = frame.point(hz, level)
-                group[round(point.x()), round(point.y())] = point
+                group[round(point.x() / 3), round(point.y() / 3)] = point
     for (symbol, colour), points in groups.items():
         ink.symbols(symbol, list(points.values()), colour)

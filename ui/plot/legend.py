@@ -35,7 +35,7 @@ class Entry:
 
 def legend_entries(scene: Scene, ink: Ink) -> list[Entry]:
     entries = []
-    for trace in scene.traces:
+    for trace in {(each.role, each.detector, each.overload): each for each in scene.traces}.values():
         sample = final_symbol(trace) if trace.role is Role.FINAL else Sample.TRACE
         colour, stroke = ink.trace_style(trace)
         if trace.overload is Overload.YES:

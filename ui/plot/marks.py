@@ -21,6 +21,8 @@ class _Room:
 
     def __init__(self, area: QRectF, drawn: list[Floats]) -> None:
         self.area = area
+        self.labels: list[QRectF] = []
+        # By labels, leaders and marks.
         self.taken: list[QRectF] = []
         self._drawn = drawn
 
@@ -37,6 +39,11 @@ class _Room:
 
     def is_free(self, box: QRectF) -> bool:
         return self.area.contains(box) and not any(box.intersects(other) for other in self.taken)
+
+    def is_in_reach(self, box: QRectF, point: QPointF) -> bool:
+        """Whether a leader from `point` up to `box` would cross no label."""
+        leader = QRectF(point.x() - 1, box.bottom(), 2, max(point.y() - box.bottom(), 1))
+        return not any(leader.intersects(label) for label in self.labels)
 
     def is_over_all_lines(self, box: QRectF) -> bool:
         first = int(box.left() - self.area.left())
@@ -100,6 +107,7 @@ def _paint_markers(ink: Ink, frame: Frame, scene: Scene, room: _Room) -> None:
         boxes = (QRectF(left, y, width, em) for y in ys for left in (x + 2, x - 2 - width))
         if box := next(filter(room.is_free, boxes), None):
             room.taken.append(box)
+            room.labels.append(box)
             ink.tag(box, text, colour)
 
 
@@ -122,14 +130,18 @@ def _paint_callout(ink: Ink, frame: Frame, reading: Reading, room: _Room) -> boo
         for y in np.arange(point.y() - rise * em, frame.area.top(), -em / 3)
         for left in lefts
     )
-    box = next((box for box in boxes if room.is_free(box) and room.is_over_all_lines(box)), None)
+    free = (box for box in boxes if room.is_free(box) and room.is_in_reach(box, point))
+    box = next(filter(room.is_over_all_lines, free), None)
     if box is None:
         return False
     foot = point - QPointF(0, em * (0.3 if is_met else 0.6))
     head = QPointF(min(max(foot.x(), box.left()), box.right()), min(foot.y(), box.bottom()))
     room.taken += [box.adjusted(-3, -3, 3, 3), QRectF(head, foot).normalized().adjusted(-1, -1, 1, 1)]
+    room.labels.append(box)
     ink.tag(box, text, colour)
-    ink.line(foot, head, pen(colour))
+    # Dotted, so that it is not taken for a spike.
+    ink.line(foot, head, pen(colour, 1, Stroke.DOTTED))
+    ink.painter.setPen(pen(colour))
     ink.painter.drawRect(box)
     if is_met:
         ink.painter.drawEllipse(point, em * 0.3, em * 0.3)

@@ -1,9 +1,11 @@
 """Traces reduced to what a pixel column can show. No spike is moved or lost."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
+from PySide6.QtCore import QRectF
 
 from limits.corrections import correct
 from limits.trace import CorrectedTrace, Trace
@@ -33,21 +35,53 @@ def outlines(hz: Floats, level: Floats, breaks: Indices, frame: Frame) -> list[t
     A column with several points gives its first, lowest, highest and last level, at its centre.
     The point beyond each edge is kept, so that the line runs up to the frame.
     """
-    edges = hz.searchsorted(frame.edges_hz)
-    first, stop = max(int(edges[0]) - 1, 0), min(int(edges[-1]) + 1, len(hz))
-    breaks = breaks[(breaks > first) & (breaks < stop)]
-    starts = np.unique(np.concatenate(([first], edges[edges < stop], breaks)))
-    ends = np.append(starts[1:], stop)
-    shown = level[:stop]
-    lows, highs = np.minimum.reduceat(shown, starts), np.maximum.reduceat(shown, starts)
-    levels = np.column_stack((level[starts], lows, highs, level[ends - 1]))
+    first = max(int(hz.searchsorted(frame.edges_hz[0])) - 1, 0)
+    stop = min(int(hz.searchsorted(frame.edges_hz[-1])) + 1, len(hz))
+    ends = [first, *breaks[breaks.searchsorted(first, "right") : breaks.searchsorted(stop)], stop]
+    return [_outline(hz[start:end], level[start:end], frame) for start, end in pairwise(ends)]
 
+
+def _outline(hz: Floats, level: Floats, frame: Frame) -> tuple[Floats, Floats]:
+    first, last = frame.edges_hz.searchsorted((hz[0], hz[-1]), "right")
+    bounds = np.concatenate(([0], hz.searchsorted(frame.edges_hz[first:last]), [len(hz)]))
+    columns = (bounds[1:] > bounds[:-1]).nonzero()[0]
+    starts, ends = bounds[columns], bounds[columns + 1]
+    levels = np.array(
+        (
+            level[starts],
+            np.minimum.reduceat(level, starts),
+            np.maximum.reduceat(level, starts),
+            level[ends - 1],
+        )
+    ).T
+    # A falling column visits its highest level first, which is the shorter way to draw.
+    falling = levels[:, 0] > levels[:, 3]
+    levels[falling, 1:3] = levels[falling, 2:0:-1]
     several = ends - starts > 1
-    centres = frame.area.left() + (edges.searchsorted(starts, "right") - 0.5) * (
-        frame.area.width() / frame.columns
-    )
-    xs = np.where(several, centres, frame.xs(hz[starts]))
+    centres = frame.area.left() + (columns + first - 0.5) * (frame.area.width() / frame.columns)
     counts = np.where(several, 4, 1)
-    cuts = counts.cumsum()[starts.searchsorted(breaks) - 1]
-    kept = levels[np.arange(4) < counts[:, None]]
-    return list(zip(np.split(xs.repeat(counts), cuts), np.split(kept, cuts), strict=True))
+    xs = np.where(several, centres, frame.xs(hz[starts]))
+    return xs.repeat(counts), levels[np.arange(4) < counts[:, None]]
+
+
+def confined(xs: Floats, ys: Floats, box: QRectF) -> Floats:
+    """A polyline as rows of x and y, with what leaves `box` laid along its edge.
+
+    Some SVG viewers ignore clipping, and Qt misdraws a line to a point millions of pixels off.
+    """
+    points = np.array((xs, ys)).T
+    for axis, edge, sign in (
+        (0, box.left(), -1),
+        (0, box.right(), 1),
+        (1, box.top(), -1),
+        (1, box.bottom(), 1),
+    ):
+        outside = points[:, axis] * sign > edge * sign
+        if outside.any():
+            crossings = (outside[1:] != outside[:-1]).nonzero()[0]
+            before, after = points[crossings], points[crossings + 1]
+            share = (edge - before[:, axis]) / (after[:, axis] - before[:, axis])
+            cuts = before + (after - before) * share[:, None]
+            points[outside, axis] = edge
+            points = np.insert(points, crossings + 1, cuts, axis=0)
+    return points

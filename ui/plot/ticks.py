@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from itertools import pairwise
 from math import ceil, floor, log10
 
@@ -29,14 +30,18 @@ def frequency_ticks(frame: Frame, width_of: Callable[[str], float]) -> list[Tick
     """Grid lines, labelled as densely as the labels' widths allow."""
     view, gap = frame.view, width_of("00")
 
+    @cache
+    def room(hz: float) -> tuple[float, float]:
+        x, half = frame.x(hz), (width_of(frequency_label(hz)) + gap) / 2
+        return x - half, x + half
+
     def apart(one: float, other: float) -> bool:
-        room = (width_of(frequency_label(one)) + width_of(frequency_label(other))) / 2 + gap
-        return abs(frame.x(one) - frame.x(other)) >= room
+        return room(one)[1] <= room(other)[0] or room(other)[1] <= room(one)[0]
 
     if view.log and view.stop_hz / view.start_hz >= 8:
         decades = range(floor(log10(view.start_hz)), floor(log10(view.stop_hz)) + 1)
         grid = {m: [hz for n in decades if view.holds(hz := m * 10.0**n)] for m in _MANTISSAS}
-        ends = [float(f"{hz:.3g}") for hz in (view.start_hz, view.stop_hz)]
+        ends = [float(f"{hz:.2g}") for hz in (view.start_hz, view.stop_hz)]
         # An end within a pixel of a round number takes its label: a scan to 29.9985 MHz reads 30 M.
         edges = (frame.area.left(), frame.area.right())
         ends = [hz for hz, x in zip(ends, edges, strict=True) if abs(frame.x(hz) - x) < 0.5]

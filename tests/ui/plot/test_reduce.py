@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from PySide6.QtCore import QRectF
 
 from limits.trace import Trace
-from ui.plot.reduce import find_breaks, outlines
+from ui.plot.reduce import confined, find_breaks, outlines
 from ui.plot.view import Frame, View
 
 HZ = np.linspace(150e3, 30e6, 59_701)
@@ -39,3 +39,8 @@ def test_a_view_between_two_points_keeps_both():
     [(xs, levels)] = reduced(Trace([1e6, 2e6, 3e6, 4e6], [1, 2, 3, 4]), View(2.4e6, 2.5e6, 0, 60))
     assert list(levels) == [2, 3]
     assert xs[0] < 0 < 800 < xs[1]
+
+
+def test_a_line_keeps_its_slope_up_to_the_edge():
+    points = confined(np.array([0.0, 10, 20]), np.array([50.0, -50, 50]), QRectF(0, 0, 100, 100))
+    assert points.tolist() == [[0, 50], [5, 0], [10, 0], [15, 0], [20, 50]]
