@@ -73,7 +73,9 @@ def _read_table(sheet: Sheet, kind: Kind, hints: CorrectionHints) -> tuple[Float
     headings, hz_column = layout.headings, layout.frequency_column
     numeric = [hz_column, *layout.numeric_columns(sheet)] if headings else None
     table = read_table(sheet, layout.start, layout.stop, len(headings) or None, numeric)
-    preamble = [" ".join(cells) for _, cells in sheet.rows(0, layout.heading_row)]
+    # A row that leaves columns unnamed is a title as much as it is headings.
+    preamble_rows = layout.heading_row if all(headings) else layout.start
+    preamble = [" ".join(cells) for _, cells in sheet.rows(0, preamble_rows)]
     titled = quantity_above("\n".join(preamble))
     columns = []
     for place, values in table.columns.items():

@@ -28,8 +28,10 @@ _EXPONENTS = {"": 0, "m": -3, "u": -6, "n": -9}
 _QUANTITIES = {"v": Unit.DBUV, "a": Unit.DBUA, "v/m": Unit.DBUV_M, "a/m": Unit.DBUA_M, "w": Unit.DBM}
 _SCALED = re.compile(r"(db)?([mun]?)(v/m|a/m|v|a|w)")
 _DECIBELS = re.compile(r"db(?: ?\([^()]*\)|[ _]?u[va]|[mun]?[va](?![a-z]))?[^\s_()\[\],;]*(?: ?/ ?\w+|_m\b)?")
+# A bare V may be a polarisation, so it counts as volts only in brackets or after "voltage".
 _LINEAR = re.compile(
-    r"(?:[(\[] ?|/ ?| in )([mun]?(?:v/m|a/m|v|a|w)|volts?|watts?) ?[)\]]?$|[ _]([mun][va]|v/m)$"
+    r"(?:[(\[] ?|/ ?| in |voltage[ _])([mun]?(?:v/m|a/m|v|a|w))(?: ?rms)? ?[)\]]?$"
+    r"|(?:^|[ _(\[])([mun][vaw]|[mun]?[va]/m|[mun]?[va]rms|volts?|watts?)[)\]]?$"
 )
 
 
@@ -41,7 +43,7 @@ def _plain(text: str) -> str:
 
 def parse_scale(text: str) -> Scale | None:
     """The scale of a unit such as "dBµV", "dBmV" or "mV/m"; None if it is no level that limits speak of."""
-    plain = re.sub(r"[\s()\[\]]", "", _plain(text))
+    plain = re.sub(r"[\s()\[\]]|rms", "", _plain(text))
     if unit := parse_unit(plain):
         return Scale(unit)
     match = _SCALED.fullmatch(re.sub(r"olts?$|atts?$", "", plain))

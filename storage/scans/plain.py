@@ -42,6 +42,7 @@ def read(sheet: Sheet, scan: Scan) -> None:
     if layout.stop < len(sheet) and any(sheet.rows(layout.stop)):
         scan.remark(f"the text below the table, from line {layout.stop + 1} on, was not read.")
     unit = preamble.text("Unit", "Level Unit", "y-Unit", "Y Axis Unit", "Y Axis Units")
+    unit = unit or _titled_unit(sheet, layout)
     frequency_unit = parse_frequency_unit(preamble.text("Frequency Unit", "x-Unit", "X Axis Units"))
     if layout.headings:
         add_columns(sheet, scan, layout, unit=unit, frequency_unit=frequency_unit, **facts)
@@ -62,6 +63,10 @@ def add_columns(
     headings = layout.headings
     if not headings:
         raise sheet.error(layout.start, "the column headings above this row are missing. Export it again.")
+    if re.match(r"\W*(?:time|zeit)\b", headings[layout.frequency_column], re.IGNORECASE):
+        raise sheet.error(
+            layout.heading_row, "the table runs against time, not frequency. Export a spectrum."
+        )
     columns = _level_columns(sheet, scan, layout)
     # Traces may stand side by side, each with its own frequencies to its left.
     axes = [place for place, each in enumerate(headings) if re.match(r"\W*freq", each, re.IGNORECASE)]
@@ -70,6 +75,9 @@ def add_columns(
     }
     numeric = sorted({*axis_of.values(), *columns})
     table = read_table(sheet, layout.start, layout.stop, _width(sheet, layout), numeric)
+    for place, heading in enumerate(headings):
+        if heading.lower() in ("unit", "level unit") and not parse_frequency_unit(table.constant(place)):
+            unit = table.constant(place)
     for part, row_facts in _groups(table, headings):
         for column, axis in axis_of.items():
             known = facts | row_facts | read_comments(sheet, layout.heading_row, column)
@@ -97,6 +105,13 @@ def _preamble(sheet: Sheet, layout: Layout) -> Header:
         typed = re.fullmatch(r"([^:=\d]+?)\s*[:=]\s*(.*)", text)
         rows.append([typed[1], typed[2]] if typed else [cells[0].lstrip("#!%/ "), *cells[1:]])
     return Header(rows)
+
+
+def _titled_unit(sheet: Sheet, layout: Layout) -> str:
+    """The unit in a title such as "All levels in dBmV"."""
+    titles = (" ".join(cells) for _, cells in sheet.rows(0, layout.heading_row))
+    units = {unit_in(title) for title in titles if re.search(r"(?:levels|values) in \S+$", title.lower())}
+    return units.pop() if len(units) == 1 else ""
 
 
 def _common_detector(preamble: Header) -> Detector | None:

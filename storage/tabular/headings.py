@@ -125,6 +125,8 @@ def _headings(
             if not any(upper[place : place + 1]):
                 upper[place : place + 1] = [upper[place - 1] if place > 1 else ""]
         lower += [""] * (width - len(lower))
+        if "H" not in lower:  # beside H, a V is a polarisation
+            lower = [f"({unit})" if unit in ("V", "A", "W") else unit for unit in lower]
         return above[-2][0], tuple(f"{name} {unit}".strip() for name, unit in zip(upper, lower, strict=True))
     if len(lower) < 2 or (sheet.separator == SPACES and len(lower) != len(data)):
         return 0, ()

@@ -31,14 +31,16 @@ def is_missing(text: str) -> bool:
     return bool(_MISSING.fullmatch(text))
 
 
-def decimal_mark(cells: Iterable[str]) -> str:
-    """The mark of the first cell that can be read in one way only: "0,15" can, "150,000" cannot."""
-    doubtful = "."
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark of the first cell that can be read in one way only: "0,15" can, "150,000" cannot.
+
+    None if there are commas, and none of them settles it.
+    """
+    doubtful_comma = False
     for cell in cells:
         if "." in cell or "," in cell:
             marks = [mark for mark in ".," if parse_number(cell, mark) is not None]
             if len(marks) == 1:
                 return marks[0]
-            if marks and "," in cell:
-                doubtful = ","
-    return doubtful
+            doubtful_comma |= bool(marks) and "," in cell
+    return None if doubtful_comma else "."

@@ -74,6 +74,8 @@ def _split(line: str, separator: str) -> list[str]:
         line = line.strip()
         if "  " in line and line[:1].isalpha() and not line[-1].isdigit():  # headings of several words
             return re.split(r"\s{2,}", line)
+        if line[:1].isalpha() and line.endswith((")", "]")):  # or headings that each end in their unit
+            return re.split(r"(?<=[)\]])\s+", line)
         return [word.strip('"') for word in _WORD.findall(line)]
     if '"' in line and len(line) < csv.field_size_limit():
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]

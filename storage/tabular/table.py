@@ -14,6 +14,9 @@ from storage.tabular.sheet import SPACES, Sheet
 
 MAX_POINTS = 20_000_000
 _MAX_HZ = 1e12
+_COMMENT = re.compile(r"#+\s*[^\W\d]")
+# A comment that may change the meaning of the rows below it is not passed over.
+_SETTING = re.compile(r"rbw|bandwidth|detector|unit|db|hz", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -128,10 +131,15 @@ def _read_cell_by_cell(sheet: Sheet, start: int, stop: int, width: int, numeric:
     mark = decimal_mark(
         cells[place] for _, cells in sheet.rows(start, stop) for place in numeric if place < len(cells)
     )
+    if mark is None and sheet.separator == ",":
+        raise sheet.error(
+            start, 'a comma, as in "150,000", may mark thousands or decimals here. Save the table without it.'
+        )
+    mark = mark or ","
     rows: list[int] = []
     values = np.full((stop - start, len(numeric)), np.nan)
     for row, cells in sheet.rows(start, stop):
-        if cells[0].startswith("#") and not is_missing(cells[0]) and re.match(r"#+\s*[^\W\d]", cells[0]):
+        if _COMMENT.match(cells[0]) and not is_missing(cells[0]) and not _SETTING.search(sheet.lines[row]):
             continue
         # Between spaces, nothing shows which cell of a short row is the missing one.
         if len(cells) > width or (sheet.separator == SPACES and len(cells) < width):

@@ -78,6 +78,7 @@ def test_conversions(read, content, kind, db):
         (table("Value", -30, -30), Kind.GAIN),
         (table("Loss (dB)", 1, -999), Kind.LOSS),
         (table("Loss (dB)") + "1000,21\n", Kind.LOSS),
+        ("Cable loss,,in MHz\n100,1\n200,2\n", Kind.GAIN),
         (TWO_PORT, Kind.PROBE),
         (TWO_PORT[:-6], Kind.LOSS),
         (TWO_PORT.replace("R 50", "R 75"), Kind.LOSS),

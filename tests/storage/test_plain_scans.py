@@ -109,6 +109,9 @@ def test_index_before_the_frequency_without_headings(read):
         ("Level [dBV]", -60, "dBuV", 60),
         ("Level (mV)", 1, "dBuV", 60),
         ("Level (µV)", 999, "dBuV", 59.991),
+        ("Amplitude [Vrms]", 1, "dBuV", 120),
+        ("Volts", 1, "dBuV", 120),
+        ("Level V", 33, None, 33),
         ("E (V/m)", 0.01, "dBuV/m", 80),
         ("Power (W)", 1e-6, "dBm", -30),
         ("I (dBmA)", 0, "dBuA", 60),
@@ -270,3 +273,30 @@ def test_columns_that_are_not_levels_are_named(read):
 def test_a_garbled_first_row_is_not_taken_for_a_title(read):
     with pytest.raises(UserError, match="line 1:"):
         read("x1000,99\n2000,1\n3000,2\n", frequency_unit="Hz")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Levels in dBmV\nFrequency (Hz),PK\n1000,0\n",
+        "Frequency (Hz),Level,Detector,Unit\n1000,0,PK,dBmV\n",
+        "Frequency,PK\nHz,V\n1000,0.001\n",
+        "Frequency (Hz) Max Peak (dBmV) Average (dBmV)\n1000 0 -5\n",
+    ],
+)
+def test_the_unit_is_found_wherever_it_stands(read, content):
+    trace = read(content).traces[0]
+    assert (trace.detector, trace.unit, trace.level[0]) == ("PK", "dBuV", pytest.approx(60))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("Time (s),Voltage (V)\n0.001,0.5\n", "against time"),
+        (HEAD + '"150,000",50\n', "thousands or decimals"),
+        (HEAD + "1000,1\n# RBW: 120 kHz\n2000,2\n", "line 3"),
+    ],
+)
+def test_what_could_be_misread_is_refused(read, content, cause):
+    with pytest.raises(UserError, match=cause):
+        read(content, frequency_unit="Hz")
