@@ -24,6 +24,10 @@ def default_project() -> Path:
     return documents_folder() / "My measurements.emcproj"
 
 
+def demo_path() -> Path:
+    return settings_folder() / "Demo.emcproj"
+
+
 def _made(folder: Path) -> Path:
     try:
         folder.mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from app.review import Review
 from limits.basis import Basis
 from limits.result import Note
-from limits.spans import Span, hull
+from limits.spans import Span, hull, intersect, subtract
 from limits.trace import Role, Trace
 from limits.verdict.judge import judge
 from limits.verdict.prepare import prepare
@@ -30,6 +30,14 @@ def judged_again(review: Review, basis: Basis) -> Review:
     """The same measurement on another basis. Nothing is stored."""
     again = review_traces(review.details, review.raw, basis, log=review.log, unfinished=review.unfinished)
     return replace(again, markers=review.markers, run_id=review.run_id)
+
+
+def narrowing_to_measured(review: Review) -> Span | None:
+    """The measured range, if judging only that would leave out something that is now missing."""
+    measured = measured_range(review.raw)
+    if measured is None or not subtract(review.result.unmeasured, [measured]):
+        return None
+    return next(iter(intersect([measured], [review.basis.criteria.range_hz or measured])), None)
 
 
 def measured_range(raw: Sequence[Trace]) -> Span | None:

@@ -9,9 +9,12 @@ from limits.basis import Basis
 from limits.verdict.prepare import prepare
 from storage.project.file import Project
 from storage.project.records import SourceFile
+from storage.scans import ScanFile
 
 
-def store_run(project: Project, review: Review, sources: Sequence[SourceFile] = ()) -> Review:
+def store_run(project: Project, review: Review, scans: Sequence[ScanFile] = ()) -> Review:
+    """Store the review as a new run, with the own bytes of the files that it came from."""
+    sources = [SourceFile(scan.name, scan.content) for scan in scans]
     run_id = project.runs.add(
         review.details, review.raw, review.basis, review.result,
         sources=sources, log=review.log, unfinished=review.unfinished,

@@ -50,17 +50,19 @@ class Criteria:
 
     def required_lines(self, limit: Limit) -> list[LimitLine]:
         """The lines that must be met, cut to the scope."""
-        lines = [line for line in limit.lines if self.bands is None or line.band in self.bands]
-        if limit.peak_or_quasi_peak:
-            present = {(line.band, line.detector) for line in lines}
-            lines = [line for line in lines if not self._is_passed_over(line, present)]
+        passed_over = {
+            (band, Detector.PK if band in self.quasi_peak_bands else Detector.QP)
+            for band in limit.bands_with_choice
+        }
+        lines = [
+            line
+            for line in limit.lines
+            if (self.bands is None or line.band in self.bands)
+            and (line.band, line.detector) not in passed_over
+        ]
         if self.range_hz:
             lines = [part for line in lines if (part := line.clipped(*self.range_hz))]
         return lines
-
-    def _is_passed_over(self, line: LimitLine, present: set[tuple[str, Detector]]) -> bool:
-        chosen = Detector.QP if line.band in self.quasi_peak_bands else Detector.PK
-        return line.detector not in (chosen, Detector.AV) and (line.band, chosen) in present
 
     def describe_scope(self, limit: Limit) -> str:
         parts = []

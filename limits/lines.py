@@ -23,6 +23,11 @@ def compare_bandwidth(rbw_hz: float, wanted_hz: float) -> int:
     return -1 if rbw_hz < wanted_hz else 1
 
 
+def edition_title(standard: str, edition: str) -> str:
+    """Such as "CISPR 25:2008", or "EN 300 440-1 V1.6.1" where the edition does not start with its year."""
+    return (":" if edition[:4].isdecimal() else " ").join(filter(None, [standard, edition]))
+
+
 def default_step_hz(bandwidth_hz: float | None) -> float | None:
     return bandwidth_hz and DEFAULT_STEP_BANDWIDTHS * bandwidth_hz
 
@@ -115,13 +120,19 @@ class Limit:
 
     @property
     def title(self) -> str:
-        standard = " ".join(filter(None, [self.standard, self.edition]))
+        standard = edition_title(self.standard, self.edition)
         return ", ".join(filter(None, [standard, self.method, self.variant])) or self.id
 
     @property
     def bands(self) -> tuple[str, ...]:
         """The band names, by rising start frequency."""
         return tuple(dict.fromkeys(line.band for line in sorted(self.lines, key=lambda line: line.start_hz)))
+
+    @property
+    def bands_with_choice(self) -> tuple[str, ...]:
+        """The bands in which the engineer chooses between the PK and the QP line."""
+        present = {(line.band, line.detector) for line in self.lines if self.peak_or_quasi_peak}
+        return tuple(band for band in self.bands if {(band, Detector.PK), (band, Detector.QP)} <= present)
 
     def rule(self, line: LimitLine, detector: Detector | None = None) -> ScanRule:
         """How `line` must be measured with `detector` (its own by default); the strictest of its rules."""

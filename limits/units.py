@@ -85,6 +85,6 @@ def parse_detector(text: str) -> Detector | None:
     return _DETECTOR_SPELLINGS.get(re.sub(r"[^a-z]", "", text.lower()))
 
 
-def format_db(value: float) -> str:
-    """Two decimals and a true minus sign. A value just under zero keeps its sign."""
-    return f"{value + 0.0:.2f}".replace("-", "−")
+def format_db(value: float | None) -> str:
+    """Two decimals and a true minus sign; nothing for None. A value just under zero keeps its sign."""
+    return "" if value is None else f"{value + 0.0:.2f}".replace("-", "−")

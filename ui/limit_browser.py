@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from limits.choice import LimitChoice
 from limits.errors import UserError
 from limits.frequency import format_duration, format_frequency
-from limits.lines import Limit, LimitLine
+from limits.lines import Limit, LimitLine, edition_title
 from storage.limit_files import LimitTable, find_table, tables
 from ui.limit_tree import LimitTree
 from ui.plot.scene import Scene
@@ -64,7 +64,7 @@ class LimitBrowser(QDialog):
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
 
         for table in sorted(tables(), key=lambda table: (table.standard, table.edition, table.method)):
-            self._add(table, f"{table.standard} {table.edition}".strip())
+            self._add(table, edition_title(table.standard, table.edition))
         first_id = next(iter(self.tree.leaves))
         try:
             self.show_limit(current_id or first_id)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from math import inf
 
 import numpy as np
+from numpy.typing import NDArray
 
 from limits.spans import Span
 from limits.trace import CorrectedTrace
+from limits.units import Floats
 
 # A step over so many times the steps beside it is a gap.
 GAP_STEPS = 1.5
@@ -28,28 +30,31 @@ class Stretch:
     valid_hz: Span
 
 
+def find_gaps(steps: Floats) -> NDArray[np.bool_]:
+    """Which of a trace's steps are gaps."""
+    is_gap = np.zeros(len(steps), dtype=bool)
+    if len(steps) < 2 or steps.max() <= GAP_STEPS * steps.min():
+        return is_gap
+    beside = np.minimum(np.append(inf, steps[:-1]), np.append(steps[1:], inf))
+    suspects = np.flatnonzero(steps > GAP_STEPS * beside)
+    usual = np.zeros(len(suspects))
+    padded = np.pad(steps, _NEIGHBOURS, constant_values=inf)
+    for first in (0, _NEIGHBOURS + 1):
+        side = np.sort(padded[suspects[:, None] + first + np.arange(_NEIGHBOURS)], axis=1)
+        count = np.isfinite(side).sum(axis=1)
+        median = side[np.arange(len(suspects)), count // 2]
+        usual = np.maximum(usual, np.where(count > 0, median, 0))
+    is_gap[suspects] = steps[suspects] > GAP_STEPS * usual * (1 + 1e-9)
+    return is_gap
+
+
 class Grid:
     """The frequency steps of one scan."""
 
     def __init__(self, trace: CorrectedTrace) -> None:
         self._trace = trace
         self._steps = np.diff(trace.hz)
-        self._is_gap = np.zeros(len(self._steps), dtype=bool)
-        if len(self._steps) > 1 and self._steps.max() > GAP_STEPS * self._steps.min():
-            self._mark_gaps()
-
-    def _mark_gaps(self) -> None:
-        steps = self._steps
-        beside = np.minimum(np.append(inf, steps[:-1]), np.append(steps[1:], inf))
-        suspects = np.flatnonzero(steps > GAP_STEPS * beside)
-        usual = np.zeros(len(suspects))
-        padded = np.pad(steps, _NEIGHBOURS, constant_values=inf)
-        for first in (0, _NEIGHBOURS + 1):
-            side = np.sort(padded[suspects[:, None] + first + np.arange(_NEIGHBOURS)], axis=1)
-            count = np.isfinite(side).sum(axis=1)
-            median = side[np.arange(len(suspects)), count // 2]
-            usual = np.maximum(usual, np.where(count > 0, median, 0))
-        self._is_gap[suspects] = steps[suspects] > GAP_STEPS * usual * (1 + 1e-9)
+        self._is_gap = find_gaps(self._steps)
 
     def _around(self, span: Span) -> slice:
         """The steps that lie in `span` or cross one of its ends."""

@@ -1,6 +1,5 @@
 """Reads one limit file, and names the place of a mistake in it."""
 
-import codecs
 import tomllib
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from pydantic_core import ErrorDetails
 from limits.errors import UserError
 from resources import ROOT
 from storage.limit_files.schema import FORMAT, LimitFile
+from storage.tabular import decode
 
 # STANDARD.toml holds what a standard's methods share; each file under STANDARD/ is one table.
 BUILT_IN = ROOT / "limits"
@@ -38,7 +38,9 @@ def _shared_keys(path: Path, standard: str) -> dict[str, Any]:
 def _read_toml(path: Path) -> dict[str, Any]:
     try:
         # Text pasted from a PDF or a mail brings no-break spaces and odd line ends.
-        text = "\n".join(_decode(path.read_bytes()).replace("\N{NO-BREAK SPACE}", " ").splitlines())
+        text = "\n".join(
+            decode(path.read_bytes()).lstrip("\ufeff").replace("\N{NO-BREAK SPACE}", " ").splitlines()
+        )
         document: dict[str, Any] = _lower_keys(tomllib.loads(text), path)
     except OSError as error:
         raise UserError(f"{path} cannot be read: {error.strerror}. Check the file's name.") from None
@@ -52,15 +54,6 @@ def _read_toml(path: Path) -> dict[str, Any]:
     if version > FORMAT:
         raise UserError(f"{path} has format {version}, from a later emcbench. Update emcbench to use it.")
     return document
-
-
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
 
 
 def _lower_keys(value: Any, path: Path) -> Any:

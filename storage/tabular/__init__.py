@@ -1,6 +1,6 @@
 """Tables in files: the one place that decodes bytes, splits rows and parses numbers."""
 
-from storage.tabular.files import open_sheet, read_bytes
+from storage.tabular.files import decode, open_sheet, read_bytes
 from storage.tabular.headings import Layout, find_layout, frequency_unit_in
 from storage.tabular.numbers import parse_number
 from storage.tabular.sheet import Sheet
@@ -11,6 +11,7 @@ __all__ = [
     "Layout",
     "Sheet",
     "Table",
+    "decode",
     "find_layout",
     "frequency_unit_in",
     "open_sheet",

@@ -39,7 +39,7 @@ def open_sheet(name: str, content: bytes) -> Sheet:
     """The rows of a text file or an XLSX workbook."""
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise UserError(f"{name} is an old or protected Office file. Save it as XLSX or CSV.")
-    text = workbook_text(name, content) if content.startswith(b"PK\x03\x04") else _decode(content)
+    text = workbook_text(name, content) if content.startswith(b"PK\x03\x04") else decode(content)
     if _CONTROL.search(text, 0, 4096):
         raise UserError(f"{name} is not a text file. Export the data as CSV or ASCII.")
     # The N9340B ends every field with a NUL; DOS ends a file with Ctrl-Z.
@@ -55,7 +55,7 @@ def open_sheet(name: str, content: bytes) -> Sheet:
     return Sheet(name, text.split("\n"))
 
 
-def _decode(content: bytes) -> str:
+def decode(content: bytes) -> str:
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         return content.decode("utf-32", "replace")
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from app.review import Review
 from limits.frequency import format_duration, format_frequency, format_range
+from limits.lines import edition_title
 from limits.result import Note, Standing, Topic, Verdict
 from limits.spans import hull
 from limits.trace import Role, Trace
@@ -53,7 +54,7 @@ def facts(review: Review) -> list[list[tuple[str, str]]]:
             ("Position", _listed(trace.position for trace in traces)),
         ],
         [
-            ("Standard", " ".join(filter(None, [limit.standard, limit.edition])) or limit.title),
+            ("Standard", edition_title(limit.standard, limit.edition) or limit.title),
             ("Method", limit.method),
             ("Limit", limit.variant),
             ("Scope", review.result.scope),

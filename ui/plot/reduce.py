@@ -1,16 +1,14 @@
 """Traces reduced to what a pixel column can show. No spike is moved or lost."""
 
-from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 
-from limits.corrections import correct
-from limits.trace import CorrectedTrace, Trace
-from limits.units import Detector, Floats, Unit
-from limits.verdict.coverage import Grid
+from limits.trace import Trace
+from limits.units import Floats
+from limits.verdict.coverage import find_gaps
 from ui.plot.view import Frame
 
 Indices = NDArray[np.intp]
@@ -18,15 +16,7 @@ Indices = NDArray[np.intp]
 
 def find_breaks(trace: Trace) -> Indices:
     """The index of each point that follows a gap, by the verdict's own rule."""
-    if not isinstance(trace, CorrectedTrace):
-        # Gaps depend on the frequencies alone, so a trace that is not yet corrected needs no unit here.
-        [trace] = correct(replace(trace, unit=Unit.DBUV, detector=Detector.PK), (), Unit.DBUV)
-    is_break = np.ones(len(trace), dtype=bool)
-    is_break[0] = False
-    for stretch in Grid(trace).stretches((trace.start_hz, trace.stop_hz)):
-        first, last = trace.hz.searchsorted([stretch.start_hz, stretch.stop_hz])
-        is_break[first + 1 : last + 1] = False
-    return np.flatnonzero(is_break)
+    return np.flatnonzero(find_gaps(np.diff(trace.hz))) + 1
 
 
 def outlines(hz: Floats, level: Floats, breaks: Indices, frame: Frame) -> list[tuple[Floats, Floats]]:

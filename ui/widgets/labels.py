@@ -18,6 +18,12 @@ def text_label(text: str = "", *, wrap: bool = True, bold: bool = False, scale: 
     return label
 
 
+def heading(text: str) -> QLabel:
+    label = text_label(text, wrap=False, bold=True)
+    label.setContentsMargins(0, 6, 0, 0)
+    return label
+
+
 def tooltip(text: str) -> str:
     """A tooltip that wraps, and shows `text` as typed."""
     return f"<p>{escape(text).replace(chr(10), '<br>')}</p>" if text else ""

@@ -49,7 +49,7 @@ def words(tmp_path):
 
 
 def test_the_picture_stands_alone(words):
-    expected = {"PASS", "House standard 2024", "Voltage method", "Class A", "whole limit"}
+    expected = {"PASS", "House standard:2024", "Voltage method", "Class A", "whole limit"}
     expected |= {"9 kHz", "50 ms", "ESR7", "Bench 2", "none", "not stated", "1.5 MHz", "10.00", "PK limit"}
     found = words(review_of(dwell_s=0.05, instrument="ESR7"))
     assert expected <= set(found)

@@ -1,0 +1,56 @@
+"""Turning scan files into a judged run."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from app.judging import review_traces
+from app.review import Review
+from limits.basis import Basis
+from limits.errors import UserError
+from limits.result import Note, Topic
+from limits.trace import Role
+from storage.project.records import RunDetails
+from storage.scans import ScanFile, ScanHints, read_scan
+
+
+@dataclass(frozen=True)
+class ImportItem:
+    """A file, and what the engineer says about it."""
+
+    path: Path
+    hints: ScanHints = field(default_factory=ScanHints)
+    # AMBIENT or FINAL marks all of the file's traces as such.
+    role: Role = Role.SCAN
+
+    def read(self) -> ScanFile:
+        scan = read_scan(self.path, self.hints)
+        if self.role is Role.SCAN:
+            return scan
+        return replace(scan, traces=tuple(replace(trace, role=self.role) for trace in scan.traces))
+
+
+def read_items(
+    items: Sequence[ImportItem], known: Mapping[ImportItem, ScanFile | BaseException]
+) -> dict[ImportItem, ScanFile | BaseException]:
+    """What each file holds, or why it cannot be read. A file that `known` holds is not read again."""
+    outcomes: dict[ImportItem, ScanFile | BaseException] = {}
+    for item in items:
+        try:
+            outcomes[item] = scan if isinstance(scan := known.get(item), ScanFile) else item.read()
+        except UserError as error:
+            outcomes[item] = error
+    return outcomes
+
+
+def review_scans(scans: Sequence[ScanFile], basis: Basis, details: RunDetails | None = None) -> Review:
+    """Judge the files as one measurement. The name and date that `details` lacks come from the files."""
+    details = details or RunDetails("")
+    details = replace(
+        details,
+        name=details.name or Path(scans[0].name).stem,
+        measured_at=details.measured_at
+        or min(filter(None, (scan.measured_at for scan in scans)), default=None),
+    )
+    log = [Note(Topic.REMARK, remark) for scan in scans for remark in scan.remarks]
+    return review_traces(details, [trace for scan in scans for trace in scan.traces], basis, log=log)

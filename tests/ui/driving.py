@@ -1,0 +1,99 @@
+"""Using the window as a person does: by mouse and keyboard."""
+
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QMessageBox, QRadioButton
+
+from ui.importing.dialog import ImportDialog
+from ui.widgets.jobs import Jobs
+
+LEFT = Qt.MouseButton.LeftButton
+NO_KEYS = Qt.KeyboardModifier.NoModifier
+
+
+class User:
+    def __init__(self, window, qtbot, monkeypatch):
+        self.window, self.qtbot, self._monkeypatch = window, qtbot, monkeypatch
+
+    @property
+    def banner(self):
+        return self.window.panels.view.banner
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=60_000)
+
+    def settle(self):
+        """Wait until no background job is left."""
+        QApplication.processEvents()
+        self.until(lambda: not any(jobs.busy for jobs in self.window.findChildren(Jobs)))
+
+    def click(self, button):
+        assert button.isVisible() and button.isEnabled()
+        on_box = isinstance(button, QCheckBox | QRadioButton)
+        self.qtbot.mouseClick(
+            button, LEFT, pos=QPoint(8, button.height() // 2) if on_box else button.rect().center()
+        )
+        self.settle()
+
+    def click_row(self, view, row, modifier=NO_KEYS):
+        index = view.model().index(row, 0)
+        view.scrollTo(index)
+        self.qtbot.mouseClick(view.viewport(), LEFT, modifier, view.visualRect(index).center())
+        self.settle()
+
+    def pick(self, combo, text):
+        """Open a drop-down list, and choose the first entry that holds `text`."""
+        assert combo.isVisible() and combo.isEnabled()
+        row = combo.findText(text, Qt.MatchFlag.MatchExactly)
+        row = row if row >= 0 else combo.findText(text, Qt.MatchFlag.MatchContains)
+        assert row >= 0, [combo.itemText(each) for each in range(combo.count())]
+        self.qtbot.mouseClick(combo, LEFT)
+        combo.view().setCurrentIndex(combo.model().index(row, 0))
+        self.qtbot.keyClick(combo.view(), Qt.Key.Key_Return)
+        self.settle()
+
+    def type(self, field, text, end=Qt.Key.Key_Return):
+        field.selectAll()
+        self.qtbot.keyClick(field, Qt.Key.Key_Delete)
+        self.qtbot.keyClicks(field, text)
+        if end:
+            self.qtbot.keyClick(field, end)
+        self.settle()
+
+    def menu(self, text):
+        action = self.window.commands.actions[text]
+        assert action.isEnabled()
+        action.trigger()
+        self.settle()
+
+    def will_choose(self, *paths):
+        """Answer the next file dialogs, which belong to the system."""
+        names = list(map(str, paths))
+        self._monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_, **__: (names, ""))
+        for asking in ("getOpenFileName", "getSaveFileName"):
+            self._monkeypatch.setattr(QFileDialog, asking, lambda *_, **__: (names[0], ""))
+        self._monkeypatch.setattr(QFileDialog, "getExistingDirectory", lambda *_, **__: names[0])
+
+    def shown(self, kind):
+        """The one visible dialog or widget of this kind."""
+        self.settle()
+        (found,) = [each for each in self.window.findChildren(kind) if each.isVisible()]
+        return found
+
+    def dismiss_message(self):
+        box = self.shown(QMessageBox)
+        text = box.text()
+        box.accept()
+        return text
+
+    def drop(self, *paths):
+        data = QMimeData()
+        data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
+        how = (Qt.DropAction.CopyAction, data, LEFT, NO_KEYS)
+        QApplication.sendEvent(self.window, QDragEnterEvent(QPointF(400, 300), *how))
+        QApplication.sendEvent(self.window, QDropEvent(QPointF(400, 300), *how))
+        self.settle()
+
+    def import_scans(self, *paths):
+        self.drop(*paths)
+        self.click(self.shown(ImportDialog).import_button)

@@ -1,0 +1,145 @@
+"""Commands that say what there is: limits, a file's traces, a project's runs."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument
+
+from limits.choice import LimitChoice
+from limits.frequency import format_duration, format_frequency, format_range
+from limits.lines import Limit
+from limits.trace import Trace
+from limits.units import format_db
+from storage.limit_files import find_table, limit_ids, load_limit
+from ui.cli.options import AsJson, ProjectPath, ScanOptions, with_option_groups
+from ui.cli.output import print_json, print_table, print_text
+
+
+def limits(
+    limit_id: Annotated[str | None, Argument(metavar="[ID]", help="A limit's id or file.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the built-in limits, or show one."""
+    found = [load_limit(LimitChoice(each)) for each in ([limit_id] if limit_id else limit_ids())]
+    if as_json:
+        print_json([_limit_json(limit) for limit in found])
+    elif limit_id:
+        _print_limit(found[0])
+    else:
+        print_table(["Id", "Unit", "Title"], ([limit.id, limit.unit.label, limit.title] for limit in found))
+
+
+def _limit_json(limit: Limit) -> dict[str, Any]:
+    lines = [
+        asdict(line)
+        | {"max_step_hz": (rule := limit.rule(line)).max_step_hz, "min_dwell_s": rule.min_dwell_s}
+        for line in limit.lines
+    ]
+    return {
+        "id": limit.id,
+        "title": limit.title,
+        "unit": limit.unit,
+        "lines": lines,
+        "remarks": limit.remarks,
+    }
+
+
+def _print_limit(limit: Limit) -> None:
+    rows = []
+    for line in limit.lines:
+        rule = limit.rule(line)
+        level = format_db(line.start_level) + ("" if line.is_flat else f" to {format_db(line.stop_level)}")
+        settings = [
+            format_frequency(line.bandwidth_hz) if line.bandwidth_hz else "",
+            format_frequency(rule.max_step_hz) if rule.max_step_hz else "",
+            format_duration(rule.min_dwell_s) if rule.min_dwell_s else "",
+        ]
+        rows.append(
+            [
+                line.band,
+                format_range(line.start_hz, line.stop_hz),
+                line.detector,
+                level,
+                *settings,
+                line.source,
+            ]
+        )
+    print_text(limit.title, "bold")
+    print_table(["Band", "Range", "Detector", limit.unit.label, "Bandwidth", "Step", "Dwell", "Source"], rows)
+    for remark in (
+        *limit.remarks,
+        *dict.fromkeys(f"{line.band}: {line.remark}" for line in limit.lines if line.remark),
+    ):
+        print_text(remark)
+    for relaxation in find_table(limit.id).relaxations:
+        print_text(f"--relax {relaxation.id}: {relaxation.title}")
+
+
+@with_option_groups
+def inspect(
+    file: Annotated[Path, Argument(help="A scan file.")], scan: ScanOptions, as_json: AsJson = False
+) -> None:
+    """Say what a scan file holds."""
+    found = scan.items([file])[0].read()
+    if as_json:
+        print_json(
+            {"format": found.format, "traces": list(map(_trace_json, found.traces)), "notes": found.remarks}
+        )
+        return
+    print_text(f"{found.name}: {found.format}", "bold")
+    print_table(
+        ["Kind", "Detector", "Unit", "Bandwidth", "Points", "Range", "Highest"], map(_trace_row, found.traces)
+    )
+    for remark in found.remarks:
+        print_text(remark)
+
+
+def _trace_json(trace: Trace) -> dict[str, Any]:
+    return {
+        "detector": trace.detector,
+        "unit": trace.unit,
+        "rbw_hz": trace.rbw_hz,
+        "points": len(trace),
+        "first_hz": trace.start_hz,
+        "last_hz": trace.stop_hz,
+        "max_level": float(trace.level.max()),
+        "max_at_hz": float(trace.hz[trace.level.argmax()]),
+        "role": trace.role,
+        "origin": trace.origin,
+    }
+
+
+def _trace_row(trace: Trace) -> list[str]:
+    return [
+        f"{trace.origin} {trace.role}",
+        trace.detector or "not stated",
+        trace.unit.label if trace.unit else "not stated",
+        format_frequency(trace.rbw_hz) if trace.rbw_hz else "not stated",
+        str(len(trace)),
+        format_range(trace.start_hz, trace.stop_hz),
+        f"{format_db(trace.level.max())} at {format_frequency(trace.hz[trace.level.argmax()])}",
+    ]
+
+
+def list_runs(project: ProjectPath, as_json: AsJson = False) -> None:
+    """List a project's runs."""
+    from storage.project.file import Project
+
+    runs = Project(project).runs.summaries()
+    if as_json:
+        keys = ("id", "verdict", "margin_db", "points", "simulated", "unfinished")
+        print_json([{"name": run.details.name} | {key: getattr(run, key) for key in keys} for run in runs])
+        return
+    rows = [
+        [
+            str(run.id),
+            run.details.name,
+            run.verdict + (" (SIMULATED)" if run.simulated else ""),
+            format_db(run.margin_db),
+            str(run.points),
+            run.limit_title,
+        ]
+        for run in runs
+    ]
+    print_table(["Id", "Name", "Verdict", "Margin (dB)", "Points", "Limit"], rows)

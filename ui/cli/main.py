@@ -1,0 +1,66 @@
+"""The `emcbench` command."""
+
+import io
+import sys
+from collections.abc import Callable, Sequence
+from typing import Annotated
+
+import typer
+
+from app.faults import explain
+from limits.errors import MissingInformation
+from ui.cli import judging, listings, window
+from ui.cli.output import ERROR_STATUS, Finished
+
+_COMMANDS: dict[str, Callable[..., None]] = {
+    "open": window.open_window,
+    "demo": window.demo,
+    "limits": listings.limits,
+    "inspect": listings.inspect,
+    "check": judging.check,
+    "import": judging.import_files,
+    "list": listings.list_runs,
+}
+
+commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for _name, _command in _COMMANDS.items():
+    commands.command(_name)(_command)
+
+
+@commands.callback(invoke_without_command=True)
+def _options(version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False) -> None:
+    """EMC emission measurement. `emcbench` or `emcbench PROJECT` opens the window.
+
+    Exit status: 0 PASS or done, 1 FAIL, 2 error, 3 INCOMPLETE.
+    """
+    if version:
+        from importlib.metadata import version as version_of
+
+        print(f"emcbench {version_of('emcbench')}")
+        raise Finished(0)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command and return its exit status."""
+    if not arguments or not (arguments[0] in _COMMANDS or arguments[0].startswith("-")):
+        arguments = ["open", *arguments]
+    try:
+        commands(list(arguments), prog_name="emcbench", windows_expand_args=True)
+    except Finished as finished:
+        return finished.status
+    except SystemExit as end:
+        # typer ends with 1 on an interruption, which would read as FAIL.
+        return ERROR_STATUS if end.code else 0
+    except Exception as error:
+        option = f" (Option: {error.question})" if isinstance(error, MissingInformation) else ""
+        print(f"Error: {explain(error)}{option}", file=sys.stderr)
+        return ERROR_STATUS
+    return 0
+
+
+def main() -> int:
+    # A Windows console's code page may lack µ or a character in a file's name.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    return run(sys.argv[1:])

@@ -1,0 +1,203 @@
+"""Options that several commands share."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, is_dataclass, replace
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from typer import Argument, Option
+
+from app.corrections import correction_from
+from app.importing import ImportItem
+from limits.basis import Basis
+from limits.choice import LimitChoice
+from limits.corrections import Interpolation, Kind
+from limits.criteria import Criteria, Deviation, find_bands
+from limits.errors import UserError
+from limits.frequency import HZ_PER_UNIT, parse_frequency, parse_frequency_unit, parse_range
+from limits.units import Detector, Unit, parse_detector, parse_unit
+from storage.correction_files import CorrectionHints
+from storage.limit_files import load_limit
+from storage.scans import ScanHints
+
+Value = TypeVar("Value")
+
+AsJson = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]
+Files = Annotated[list[Path], Argument(help="Scan files.", metavar="FILE...")]
+ProjectPath = Annotated[Path, Argument(help="An .emcproj file.", metavar="PROJECT")]
+Picture = Annotated[Path | None, Option("--png", help="Write the picture here, as .png or .svg.")]
+
+
+def with_option_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """Offer the fields of each dataclass parameter as options of the command."""
+    parameters = inspect.signature(command).parameters.values()
+    groups: dict[str, Any] = {
+        each.name: each.annotation for each in parameters if is_dataclass(each.annotation)
+    }
+    flat = [
+        member.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for each in parameters
+        for member in (
+            inspect.signature(groups[each.name]).parameters.values() if each.name in groups else [each]
+        )
+    ]
+
+    @functools.wraps(command)
+    def wrapper(**values: Any) -> None:
+        built = {
+            name: group(**{field: values.pop(field) for field in inspect.signature(group).parameters})
+            for name, group in groups.items()
+        }
+        command(**values, **built)
+
+    wrapper.__signature__ = inspect.Signature(flat)  # type: ignore[attr-defined]
+    wrapper.__annotations__ = {each.name: each.annotation for each in flat}
+    return wrapper
+
+
+def parsed(
+    option: str, text: str | None, parse: Callable[[str], Value | None], choices: Sequence[str]
+) -> Value | None:
+    """The value of an option that takes one of `choices`; None if it was not given."""
+    if text is None:
+        return None
+    value = parse(text)
+    if value is None:
+        raise UserError(f'{option} does not take "{text}". Give one of {", ".join(choices)}.')
+    return value
+
+
+@dataclass(frozen=True)
+class ScanOptions:
+    """What a file does not say."""
+
+    detector: Annotated[str | None, Option(help="PK, QP or AV, if the file does not say.")] = None
+    unit: Annotated[
+        str | None, Option(help="dBuV, dBuA, dBuV/m, dBuA/m or dBm, if the file does not say.")
+    ] = None
+    frequency_unit: Annotated[str | None, Option(help="Hz, kHz, MHz or GHz, if the file does not say.")] = (
+        None
+    )
+    rbw: Annotated[str | None, Option(help="The bandwidth, such as 9k, if the file does not say.")] = None
+    swept: Annotated[bool, Option("--swept", help="The trace was swept, not stepped.")] = False
+    position: Annotated[
+        list[str] | None, Option(help="The line or polarisation: once for all files, or once for each.")
+    ] = None
+
+    def hints(self) -> ScanHints:
+        return ScanHints(
+            detector=parsed("--detector", self.detector, parse_detector, list(Detector)),
+            unit=parsed("--unit", self.unit, parse_unit, list(Unit)),
+            frequency_unit=parsed(
+                "--frequency-unit", self.frequency_unit, parse_frequency_unit, list(HZ_PER_UNIT)
+            ),
+            rbw_hz=None if self.rbw is None else parse_frequency(self.rbw),
+            swept=self.swept,
+        )
+
+    def items(self, files: Sequence[Path]) -> list[ImportItem]:
+        positions = self.position or [""]
+        if len(positions) == 1:
+            positions = positions * len(files)
+        if len(positions) != len(files):
+            raise UserError(
+                f"--position is given {len(positions)} times for {len(files)} files. "
+                "Give it once, or once for each."
+            )
+        hints = self.hints()
+        return [
+            ImportItem(path, replace(hints, position=name))
+            for path, name in zip(files, positions, strict=True)
+        ]
+
+
+_TABLE_OR_DB = "TABLE|DB"
+
+
+@dataclass(frozen=True)
+class JudgingOptions:
+    limit: Annotated[str, Option(help="A limit's id (see `emcbench limits`) or file.", metavar="ID|FILE")]
+    range: Annotated[str | None, Option(help="Judge only this range, such as 150kHz:30MHz.")] = None
+    bands: Annotated[list[str] | None, Option(help="Judge only these bands, such as LW,MW,FM.")] = None
+    prefer: Annotated[str, Option(help="PK or QP, where the standard gives the choice.")] = "PK"
+    band_class: Annotated[list[str] | None, Option(help="Another class for a band, such as LW=3.")] = None
+    relax: Annotated[list[str] | None, Option(help="A relaxation that the standard allows, by its id.")] = (
+        None
+    )
+    impedance: Annotated[float | None, Option(help="The stripline's impedance in ohm.")] = None
+    accept: Annotated[bool, Option("--accept", help="Accept deviations in bandwidth, step and time.")] = False
+    highest_peaks: Annotated[int | None, Option(min=1, help="Need finals only at so many peaks a band.")] = (
+        None
+    )
+    antenna: Annotated[list[str] | None, Option(help="Antenna factor, added.", metavar=_TABLE_OR_DB)] = None
+    probe: Annotated[
+        list[str] | None, Option(help="Transfer impedance in dBohm, subtracted.", metavar=_TABLE_OR_DB)
+    ] = None
+    loss: Annotated[
+        list[str] | None, Option(help="Cable or attenuator loss, added.", metavar=_TABLE_OR_DB)
+    ] = None
+    gain: Annotated[list[str] | None, Option(help="Amplifier gain, subtracted.", metavar=_TABLE_OR_DB)] = None
+    network: Annotated[
+        list[str] | None, Option(help="Artificial network factor, added.", metavar=_TABLE_OR_DB)
+    ] = None
+    interpolation: Annotated[Interpolation, Option(help="How correction tables are interpolated.")] = (
+        Interpolation.LOG
+    )
+    correction_column: Annotated[str | None, Option(help="The column of a table that has several.")] = None
+    correction_frequency_unit: Annotated[str | None, Option(help="For tables, if not --frequency-unit.")] = (
+        None
+    )
+    loss_sign: Annotated[str | None, Option(help="Whether a table writes loss positive or negative.")] = None
+
+    def basis(self, scan: ScanOptions) -> Basis:
+        band_classes = dict(map(_band_class, _split(self.band_class)))
+        choice = LimitChoice(self.limit, band_classes, tuple(_split(self.relax)), self.impedance)
+        limit = load_limit(choice)
+        quasi_peak = parsed("--prefer", self.prefer.upper(), {"PK": False, "QP": True}.get, ["PK", "QP"])
+        criteria = Criteria(
+            range_hz=None if self.range is None else parse_range(self.range),
+            bands=None if self.bands is None else find_bands(limit, _split(self.bands)),
+            quasi_peak_bands=limit.bands if quasi_peak else (),
+            accepted=tuple(Deviation) if self.accept else (),
+            highest_peaks=self.highest_peaks,
+        )
+        given = {
+            Kind.ANTENNA: self.antenna,
+            Kind.PROBE: self.probe,
+            Kind.LOSS: self.loss,
+            Kind.GAIN: self.gain,
+            Kind.NETWORK: self.network,
+        }
+        hints = self._correction_hints(scan)
+        chain = tuple(
+            correction_from(text, kind, hints) for kind, texts in given.items() for text in texts or ()
+        )
+        return Basis(choice, limit, criteria, chain)
+
+    def _correction_hints(self, scan: ScanOptions) -> CorrectionHints:
+        signs = {"positive": False, "negative": True}
+        unit = parsed(
+            "--correction-frequency-unit",
+            self.correction_frequency_unit,
+            parse_frequency_unit,
+            list(HZ_PER_UNIT),
+        )
+        return CorrectionHints(
+            frequency_unit=unit or scan.hints().frequency_unit,
+            column=self.correction_column,
+            loss_is_negative=parsed("--loss-sign", self.loss_sign, signs.get, list(signs)),
+            interpolation=self.interpolation,
+        )
+
+
+def _split(values: list[str] | None) -> list[str]:
+    return [part.strip() for value in values or () for part in value.split(",") if part.strip()]
+
+
+def _band_class(text: str) -> tuple[str, int]:
+    band, _, number = text.rpartition("=")
+    if not (band and number.strip().isdecimal()):
+        raise UserError(f'--band-class does not take "{text}". Write it like LW=3.')
+    return band, int(number)

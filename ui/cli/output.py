@@ -1,0 +1,130 @@
+"""What commands print, and how they end."""
+
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any, NoReturn
+
+from limits.frequency import format_frequency, format_range
+from limits.result import Reading, Result, Verdict
+from limits.units import format_db
+
+ERROR_STATUS = 2
+VERDICT_STATUS = {Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INCOMPLETE: 3}
+_COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCOMPLETE: "yellow"}
+
+
+class Finished(Exception):
+    def __init__(self, status: int) -> None:
+        self.status = status
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def print_text(text: str, style: str | None = None) -> None:
+    from rich.console import Console
+    from rich.text import Text
+
+    Console().print(Text(_printable(text), style or ""), soft_wrap=True)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
+    for heading in headings:
+        table.add_column(Text(_printable(heading)), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(_printable(cell)) for cell in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def _printable(text: str) -> str:
+    """A margin must keep its sign in any code page."""
+    return text.replace("−", "-")
+
+
+def reading_json(reading: Reading) -> dict[str, Any]:
+    keys = (
+        "hz",
+        "detector",
+        "level",
+        "limit",
+        "margin_db",
+        "limit_detector",
+        "band",
+        "standing",
+        "final",
+        "position",
+        "mode",
+    )
+    return {key: getattr(reading, key) for key in keys}
+
+
+def result_json(result: Result) -> dict[str, Any]:
+    return {
+        "verdict": result.verdict,
+        "worst": result.worst and reading_json(result.worst),
+        "peaks": [reading_json(peak) for peak in result.peaks],
+        "open_peaks": [reading_json(peak) for peak in result.open_peaks],
+        "bands": [
+            {
+                key: getattr(band, key)
+                for key in ("band", "detector", "start_hz", "stop_hz", "verdict", "reason")
+            }
+            | {
+                "margin_db": band.worst and band.worst.margin_db,
+                "worst": band.worst and reading_json(band.worst),
+            }
+            for band in result.bands
+        ],
+        "notes": [note.text for note in result.notes],
+        "scope": result.scope,
+        "positions": result.positions,
+        "simulated": result.simulated,
+    }
+
+
+def finish_with(result: Result, title: str, as_json: bool, **more_json: Any) -> NoReturn:
+    """Print the result, and end with its verdict's exit status."""
+    if as_json:
+        print_json(result_json(result) | more_json)
+    else:
+        _print_result(result, title)
+    raise Finished(VERDICT_STATUS[result.verdict])
+
+
+def _print_result(result: Result, title: str) -> None:
+    verdict = result.verdict + (" (SIMULATED)" if result.simulated else "")
+    print_text(
+        f"{verdict}: {result.worst.describe()}" if result.worst else verdict,
+        f"bold {_COLOURS[result.verdict]}",
+    )
+    print_text(f"{title}. Scope: {result.scope}.")
+    if result.positions:
+        print_text(f"Positions: {'; '.join(result.positions)}.")
+    rows = []
+    for band in result.bands:
+        worst = band.worst
+        at = f"{worst.detector} {format_db(worst.level)} at {format_frequency(worst.hz)}" if worst else ""
+        margin = format_db(worst.margin_db) if worst else ""
+        rows.append(
+            [
+                band.band,
+                format_range(band.start_hz, band.stop_hz),
+                band.detector,
+                at,
+                margin,
+                band.verdict,
+                band.reason,
+            ]
+        )
+    if rows:
+        print_table(["Band", "Range", "Limit", "Worst reading", "Margin (dB)", "Verdict", ""], rows)
+    for note in result.notes:
+        print_text(f"{note.topic.capitalize()}: {note.text}")

@@ -1,0 +1,1 @@
+"""Importing scan files through the window."""

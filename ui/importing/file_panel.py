@@ -1,0 +1,165 @@
+"""The files of an import, and the engineer's answers about each."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QListWidget, QVBoxLayout, QWidget
+
+from app.importing import ImportItem
+from limits.errors import MissingInformation, Question
+from limits.frequency import HZ_PER_UNIT, format_frequency, format_range
+from limits.trace import Role
+from limits.units import Detector, Unit
+from storage.scans import ScanFile, ScanHints
+from ui.widgets.fields import Choice, FrequencyField, form_layout, push_button
+from ui.widgets.files import TABLES, ask_to_open_many
+from ui.widgets.labels import text_label
+
+_ROLES = [("Scan of the EUT", Role.SCAN), ("Ambient (EUT off)", Role.AMBIENT), ("Final readings", Role.FINAL)]
+
+
+def describe(scan: ScanFile) -> str:
+    traces = scan.traces
+    detectors = ", ".join(dict.fromkeys(trace.detector or "unknown detector" for trace in traces))
+    units = ", ".join(
+        dict.fromkeys(trace.unit.label if trace.unit else "an unknown unit" for trace in traces)
+    )
+    span = format_range(min(trace.start_hz for trace in traces), max(trace.stop_hz for trace in traces))
+    widths = ", ".join(dict.fromkeys(format_frequency(trace.rbw_hz) for trace in traces if trace.rbw_hz))
+    return f"{detectors} in {units}; {sum(map(len, traces))} points; {span}" + (
+        f"; bandwidth {widths}" if widths else ""
+    )
+
+
+def _needs_answer(outcome: ScanFile | BaseException) -> bool:
+    return isinstance(outcome, BaseException) or any(
+        None in (trace.unit, trace.detector) for trace in outcome.traces
+    )
+
+
+class FilePanel(QWidget):
+    """Asks only what the chosen file does not say."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.items: list[ImportItem] = []
+        self._outcomes: dict[ImportItem, ScanFile | BaseException] = {}
+        self.list = QListWidget()
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.list.setFixedHeight(4 * (self.fontMetrics().height() + 4))
+        self.add_button, self.remove_button = push_button("Add files…"), push_button("Remove")
+        self.summary = text_label()
+        self.frequency_unit = Choice((unit, unit) for unit in HZ_PER_UNIT)
+        self.unit = Choice((unit.label, unit) for unit in Unit)
+        self.detector = Choice((detector.value, detector) for detector in Detector)
+        self.rbw = FrequencyField("not known")
+        self.swept = QCheckBox("Swept by a spectrum analyser")
+        self.role = Choice(_ROLES)
+        self.position = QLineEdit(placeholderText="line or polarisation")
+        self._lay_out()
+
+        self.list.currentRowChanged.connect(self._show_current)
+        self.add_button.clicked.connect(lambda: self.add(ask_to_open_many(self, "Add scans", TABLES)))
+        self.remove_button.clicked.connect(self._remove)
+        for choice in (self.frequency_unit, self.unit, self.detector, self.role):
+            choice.setPlaceholderText("Choose…")
+            choice.activated.connect(self._answer)
+        for signal in (self.rbw.changed, self.swept.clicked, self.position.editingFinished):
+            signal.connect(self._answer)
+
+    def _lay_out(self) -> None:
+        buttons = QHBoxLayout()
+        buttons.addWidget(self.add_button)
+        buttons.addWidget(self.remove_button)
+        self._form = form_layout()
+        self._form.addRow("Frequency in", self.frequency_unit)
+        self._form.addRow("Level in", self.unit)
+        self._form.addRow("Detector", self.detector)
+        self._form.addRow("Bandwidth", self.rbw)
+        self._form.addRow(self.swept)
+        self._form.addRow("It holds", self.role)
+        self._form.addRow("Position", self.position)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.list)
+        layout.addLayout(buttons)
+        layout.addWidget(self.summary)
+        layout.addLayout(self._form)
+
+    def add(self, paths: Sequence[Path]) -> None:
+        for path in paths:
+            if all(item.path != path for item in self.items):
+                self.items.append(ImportItem(path))
+                self.list.addItem(path.name)
+        self.list.setCurrentRow(max(self.list.currentRow(), 0))
+        self.changed.emit()
+
+    def show_outcomes(self, outcomes: dict[ImportItem, ScanFile | BaseException]) -> None:
+        """Show what was read, and turn to a file that needs an answer."""
+        self._outcomes = outcomes
+        needy = [row for row, item in enumerate(self.items) if _needs_answer(outcomes[item])]
+        for row, item in enumerate(self.items):
+            self.list.item(row).setText(("? " if row in needy else "") + item.path.name)
+        if needy and self.list.currentRow() not in needy:
+            self.list.setCurrentRow(needy[0])
+        self._show_questions()
+
+    def _current(self) -> ImportItem | None:
+        return self.items[self.list.currentRow()] if 0 <= self.list.currentRow() < len(self.items) else None
+
+    def _show_current(self) -> None:
+        item = self._current() or ImportItem(Path())
+        self.frequency_unit.select(item.hints.frequency_unit)
+        self.unit.select(item.hints.unit)
+        self.detector.select(item.hints.detector)
+        self.rbw.set_hz(item.hints.rbw_hz)
+        self.swept.setChecked(item.hints.swept)
+        self.role.select(item.role)
+        self.position.setText(item.hints.position)
+        self._show_questions()
+
+    def _show_questions(self) -> None:
+        item = self._current() or ImportItem(Path())
+        outcome, hints = self._outcomes.get(item), item.hints
+        traces = outcome.traces if isinstance(outcome, ScanFile) else ()
+        question = outcome.question if isinstance(outcome, MissingInformation) else None
+        self.summary.setText(describe(outcome) if isinstance(outcome, ScanFile) else "")
+        for field, asked in (
+            (self.frequency_unit, hints.frequency_unit or question is Question.FREQUENCY_UNIT),
+            (self.unit, hints.unit or question is Question.UNIT or any(t.unit is None for t in traces)),
+            (
+                self.detector,
+                hints.detector or question is Question.DETECTOR or any(t.detector is None for t in traces),
+            ),
+            (self.rbw, hints.rbw_hz or any(t.rbw_hz is None for t in traces)),
+            (self.swept, hints.swept or any(not t.swept and t.dwell_s is None for t in traces)),
+        ):
+            self._form.setRowVisible(field, bool(asked))
+
+    def _answer(self) -> None:
+        if (item := self._current()) is None:
+            return
+        hints = ScanHints(
+            detector=self.detector.value,
+            unit=self.unit.value,
+            frequency_unit=self.frequency_unit.value,
+            rbw_hz=self.rbw.hz,
+            swept=self.swept.isChecked(),
+            position=self.position.text().strip(),
+        )
+        if (answered := replace(item, hints=hints, role=self.role.value)) != item:
+            self.items[self.list.currentRow()] = answered
+            self.changed.emit()
+
+    def _remove(self) -> None:
+        if self._current():
+            row = self.list.currentRow()
+            del self.items[row]
+            self.list.takeItem(row)
+            self._show_current()
+            self.changed.emit()

@@ -1,0 +1,1 @@
+"""Choosing what a measurement is judged by, and showing the verdict."""

@@ -1,0 +1,163 @@
+"""Everything that a verdict rests on, in one panel."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QSpinBox, QVBoxLayout, QWidget
+
+from limits.basis import Basis
+from limits.choice import LimitChoice
+from limits.criteria import Criteria, Deviation
+from limits.errors import UserError
+from limits.spans import Span, hull
+from storage.limit_files import load_limit
+from ui.appearance import current_theme
+from ui.judging.band_editor import BandEditor
+from ui.judging.chain_editor import ChainEditor
+from ui.judging.limit_picker import DEFAULT_LIMIT_ID, LimitPicker
+from ui.widgets.fields import FrequencyField, form_layout, push_button
+from ui.widgets.labels import heading, show_problem, text_label
+
+
+def basis_for(limit_id: str) -> Basis:
+    """The whole limit without corrections; the default limit if that one is gone."""
+    try:
+        return Basis(LimitChoice(limit_id), load_limit(LimitChoice(limit_id)))
+    except UserError:
+        return Basis(LimitChoice(DEFAULT_LIMIT_ID), load_limit(LimitChoice(DEFAULT_LIMIT_ID)))
+
+
+class BasisEditor(QWidget):
+    """`basis` keeps its copy of the limit until the engineer changes the limit itself."""
+
+    changed = Signal()
+
+    def __init__(self, basis: Basis) -> None:
+        super().__init__()
+        self.picker = LimitPicker()
+        self.start, self.stop = FrequencyField("start"), FrequencyField("end")
+        self.whole_button = push_button("Whole limit", "Judge the limit's whole range")
+        self.chain = ChainEditor()
+        self.bands = BandEditor()
+        self.accepted = {each: QCheckBox(each.value.capitalize()) for each in Deviation}
+        self.highest_peaks = QSpinBox(suffix=" per band")
+        self.highest_peaks.setSpecialValueText("all peaks")
+        self.highest_peaks.setKeyboardTracking(False)
+        self.highest_peaks.setToolTip("Need finals only at the highest peaks. The result states it.")
+        self._lay_out()
+        self.set_basis(basis)
+
+        self.picker.changed.connect(lambda: self._change_limit(self.picker.choice))
+        self.picker.browse_requested.connect(self.browse)
+        self.bands.changed.connect(self._change_bands)
+        self.start.changed.connect(self._change_range)
+        self.stop.changed.connect(self._change_range)
+        self.whole_button.clicked.connect(lambda: self.set_range(None))
+        self.chain.changed.connect(
+            lambda: self._change(replace(self.basis, corrections=self.chain.corrections))
+        )
+        self.highest_peaks.valueChanged.connect(self._change_proof)
+        for box in self.accepted.values():
+            box.clicked.connect(self._change_proof)
+
+    def _lay_out(self) -> None:
+        ends = QHBoxLayout()
+        for widget in (self.start, text_label("to"), self.stop, self.whole_button):
+            ends.addWidget(widget)
+        finals = form_layout()
+        finals.addRow("Finals at", self.highest_peaks)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.picker)
+        layout.addWidget(heading("Range"))
+        layout.addLayout(ends)
+        layout.addWidget(heading("Corrections"))
+        layout.addWidget(self.chain)
+        layout.addWidget(heading("Bands"))
+        layout.addWidget(self.bands)
+        layout.addWidget(heading("Accepted deviations"))
+        for box in self.accepted.values():
+            layout.addWidget(box)
+        layout.addLayout(finals)
+        layout.addStretch()
+
+    def set_basis(self, basis: Basis) -> None:
+        self.basis = basis
+        criteria = basis.criteria
+        self.picker.set_choice(basis.choice)
+        table = self.picker.table
+        self.bands.show_bands(
+            basis.limit,
+            criteria,
+            table.classes if table else (),
+            table.class_of(basis.choice.id) if table else None,
+            basis.choice.band_classes,
+        )
+        for field, hz in zip((self.start, self.stop), criteria.range_hz or (None, None), strict=True):
+            field.set_hz(hz)
+        self.whole_button.setEnabled(criteria.range_hz is not None)
+        self.chain.set_corrections(basis.corrections)
+        for deviation, box in self.accepted.items():
+            box.setChecked(deviation in criteria.accepted)
+        self.highest_peaks.blockSignals(True)
+        self.highest_peaks.setValue(criteria.highest_peaks or 0)
+        self.highest_peaks.blockSignals(False)
+
+    def set_range(self, range_hz: Span | None) -> None:
+        self._change_criteria(replace(self.basis.criteria, range_hz=range_hz))
+
+    def accept_deviations(self, deviations: tuple[Deviation, ...]) -> None:
+        accepted = tuple(each for each in Deviation if each in (*self.basis.criteria.accepted, *deviations))
+        self._change_criteria(replace(self.basis.criteria, accepted=accepted))
+
+    def browse(self) -> None:
+        from ui.limit_browser import LimitBrowser
+
+        browser = LimitBrowser(self, current_theme(), self.basis.choice.id)
+        browser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        browser.chosen.connect(self.picker.choose)
+        browser.open()
+
+    def _change(self, basis: Basis) -> None:
+        is_new = basis != self.basis
+        self.set_basis(basis)
+        if is_new:
+            self.changed.emit()
+
+    def _refuse(self, message: str) -> None:
+        self.set_basis(self.basis)
+        show_problem(self, message)
+
+    def _change_criteria(self, criteria: Criteria) -> None:
+        self._change(replace(self.basis, criteria=criteria))
+
+    def _change_limit(self, choice: LimitChoice) -> None:
+        try:
+            self._change(self.basis.with_limit(choice, load_limit(choice)))
+        except UserError as error:
+            self._refuse(str(error))
+
+    def _change_bands(self) -> None:
+        if self.picker.table and self.bands.band_classes() != self.basis.choice.band_classes:
+            self._change_limit(replace(self.basis.choice, band_classes=self.bands.band_classes()))
+        else:
+            self._change_criteria(
+                replace(
+                    self.basis.criteria,
+                    bands=self.bands.bands(),
+                    quasi_peak_bands=self.bands.quasi_peak_bands(),
+                )
+            )
+
+    def _change_range(self) -> None:
+        lowest_hz, highest_hz = hull((line.start_hz, line.stop_hz) for line in self.basis.limit.lines)
+        start_hz, stop_hz = self.start.hz or lowest_hz, self.stop.hz or highest_hz
+        if start_hz >= stop_hz:
+            self._refuse("The range must start below its end. Give the lower frequency first.")
+        else:
+            self.set_range((start_hz, stop_hz) if self.start.hz or self.stop.hz else None)
+
+    def _change_proof(self) -> None:
+        accepted = tuple(each for each, box in self.accepted.items() if box.isChecked())
+        self._change_criteria(
+            replace(self.basis.criteria, accepted=accepted, highest_peaks=self.highest_peaks.value() or None)
+        )

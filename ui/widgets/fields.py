@@ -1,0 +1,101 @@
+"""Input fields."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPushButton, QScrollArea, QToolTip, QWidget
+
+from limits.errors import UserError
+from limits.frequency import format_frequency, parse_frequency
+from ui.widgets.labels import tooltip
+
+
+class Choice(QComboBox):
+    """A list of labelled values. `activated` tells of the engineer's choices only."""
+
+    def __init__(self, options: Iterable[tuple[str, Any]] = (), *, shrinks: bool = True) -> None:
+        super().__init__()
+        self._values: list[Any] = []
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        if shrinks:
+            self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            self.setMinimumContentsLength(6)
+        self.setMaxVisibleItems(25)
+        self.set_options(options)
+
+    def set_options(self, options: Iterable[tuple[str, Any]]) -> None:
+        self.clear()
+        self._values = []
+        for label, value in options:
+            self._values.append(value)
+            self.addItem(label)
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def select(self, value: Any) -> None:
+        """Show `value`, or nothing if it is not among the options."""
+        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 30)
+        super().showPopup()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling past it must not change a limit."""
+        event.ignore()
+
+
+class FrequencyField(QLineEdit):
+    """Takes 150k, 30 MHz or 1,5G. What it cannot read is explained and taken back."""
+
+    changed = Signal()
+
+    def __init__(self, placeholder: str = "", hz: float | None = None) -> None:
+        super().__init__()
+        self.setPlaceholderText(placeholder)
+        self.set_hz(hz)
+        self.editingFinished.connect(self._read)
+
+    def set_hz(self, hz: float | None) -> None:
+        self.hz = hz
+        self.setText("" if hz is None else format_frequency(hz, 10))
+
+    def _read(self) -> None:
+        before = self.hz
+        if not self.isModified():
+            return
+        try:
+            self.set_hz(parse_frequency(self.text()) if self.text().strip() else None)
+        except UserError as error:
+            self.set_hz(before)
+            QToolTip.showText(self.mapToGlobal(self.rect().bottomLeft()), tooltip(str(error)), self)
+        if self.hz != before:
+            self.changed.emit()
+
+
+def push_button(text: str, hint: str = "") -> QPushButton:
+    """A button that Enter in a neighbouring field does not press."""
+    button = QPushButton(text)
+    button.setAutoDefault(False)
+    button.setToolTip(hint)
+    return button
+
+
+def form_layout(parent: QWidget | None = None) -> QFormLayout:
+    """A form without margins whose fields fill its width on every system."""
+    form = QFormLayout(parent)
+    form.setContentsMargins(0, 0, 0, 0)
+    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return form
+
+
+def scrolling(widget: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidget(widget)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    return area

@@ -1,0 +1,53 @@
+"""The menus. Each feature adds its own actions."""
+
+from collections.abc import Callable
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from ui.window.session import Session
+
+_MENUS = ("&File", "&Edit", "&View", "&Judge", "&Help")
+
+
+class Commands:
+    def __init__(self, window: QMainWindow, session: Session) -> None:
+        self.window = window
+        self._session = session
+        self._menus = {title.replace("&", ""): window.menuBar().addMenu(title) for title in _MENUS}
+        self._conditions: dict[QAction, Callable[[], object]] = {}
+        self.actions: dict[str, QAction] = {}
+        for signal in (session.project_changed, session.runs_changed, session.review_changed):
+            signal.connect(self.update)
+
+    def menu(self, title: str) -> QMenu:
+        return self._menus[title]
+
+    def add(
+        self,
+        menu: str,
+        text: str,
+        perform: Callable[[], object],
+        shortcut: str | QKeySequence.StandardKey = "",
+        when: Callable[[], object] | None = None,
+    ) -> QAction:
+        """Add a menu entry that is enabled only while `when` holds."""
+        action = self._menus[menu].addAction(text)
+        action.setShortcut(QKeySequence(shortcut))
+        action.triggered.connect(lambda: perform())
+        self.actions[text.replace("&", "")] = action
+        if when:
+            self._conditions[action] = when
+            action.setEnabled(bool(when()))
+        return action
+
+    def has_project(self) -> bool:
+        return self._session.project is not None
+
+    def has_result(self) -> bool:
+        """Whether a run is shown, and judged as the engineer asked."""
+        return self._session.review is not None and self._session.problem is None
+
+    def update(self) -> None:
+        for action, when in self._conditions.items():
+            action.setEnabled(bool(when()))

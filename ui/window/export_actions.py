@@ -1,0 +1,62 @@
+"""The pass/fail picture and the traces, out of the window."""
+
+from functools import partial
+
+from PySide6.QtGui import QGuiApplication, QImage
+
+from storage.scans.own_csv import write_csv
+from ui.picture import render_picture, save_picture
+from ui.widgets.files import ask_to_save
+from ui.window.commands import Commands
+from ui.window.review_view import ReviewView
+from ui.window.session import Session
+
+_PICTURES = "PNG picture (*.png);;SVG drawing (*.svg)"
+
+
+class ExportActions:
+    def __init__(self, commands: Commands, session: Session, view: ReviewView) -> None:
+        self._window, self._session, self._view = commands.window, session, view
+        add = partial(commands.add, "File", when=commands.has_result)
+        commands.menu("File").addSeparator()
+        self.copy = add("&Copy picture", partial(self._copy, zoomed=False), "Ctrl+Shift+C")
+        self.save = add("&Save picture…", partial(self._save, zoomed=False), "Ctrl+S")
+        self.copy_zoomed = add("Copy &zoomed view", partial(self._copy, zoomed=True), "Ctrl+Alt+C")
+        self.save_zoomed = add("Save zoomed &view…", partial(self._save, zoomed=True), "Ctrl+Shift+S")
+        add("&Export raw traces…", self._export_traces)
+
+    def _copy(self, zoomed: bool) -> None:
+        if review := self._session.review:
+            view = self._view.plot.view() if zoomed else None
+            self._session.jobs.run(
+                partial(render_picture, review, view, self._view.positions.value), self._put_on_clipboard
+            )
+
+    def _put_on_clipboard(self, picture: QImage) -> None:
+        QGuiApplication.clipboard().setImage(picture)
+        self._session.said.emit("The picture is on the clipboard.")
+
+    def _save(self, zoomed: bool) -> None:
+        review = self._session.review
+        if review and (
+            path := ask_to_save(
+                self._window,
+                "Save the picture",
+                f"{review.details.name} {review.result.verdict}.png",
+                _PICTURES,
+            )
+        ):
+            view = self._view.plot.view() if zoomed else None
+            work = partial(save_picture, review, path, view, self._view.positions.value)
+            self._session.jobs.run(work, lambda _: self._session.said.emit(f"Saved {path}"))
+
+    def _export_traces(self) -> None:
+        review = self._session.review
+        if review and (
+            path := ask_to_save(
+                self._window, "Export the raw traces", f"{review.details.name}.csv", "CSV (*.csv)"
+            )
+        ):
+            self._session.jobs.run(
+                partial(write_csv, path, review.raw), lambda _: self._session.said.emit(f"Saved {path}")
+            )

@@ -1,0 +1,119 @@
+"""The window: it puts the parts together, and they do the work."""
+
+from importlib.metadata import version
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QProgressBar, QStackedWidget
+
+from ui.appearance import current_theme, set_theme
+from ui.preferences import preferences
+from ui.theme import DARK, LIGHT
+from ui.widgets.labels import show_problem
+from ui.window.commands import Commands
+from ui.window.deleted_runs import add_delete_actions
+from ui.window.docks import Docks
+from ui.window.export_actions import ExportActions
+from ui.window.project_actions import ProjectActions
+from ui.window.review_panels import ReviewPanels
+from ui.window.run_list import RunList
+from ui.window.session import Session
+from ui.window.welcome import Welcome
+
+_MESSAGE_MS = 10_000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.resize(1280, 720)
+        self.setAcceptDrops(True)
+        self.session = session = Session(self)
+        self.commands = commands = Commands(self, session)
+        panel_menu = QMenu("&Panels", self)
+        self.docks = Docks(self, panel_menu)
+        self.run_list = RunList(session)
+        self.docks.add("Runs", self.run_list, Qt.DockWidgetArea.LeftDockWidgetArea)
+        add_delete_actions(commands, session, self.run_list)
+        self.projects = ProjectActions(commands, session)
+        self.panels = ReviewPanels(commands, session, self.docks)
+        self.exports = ExportActions(commands, session, self.panels.view)
+        self.welcome = Welcome(
+            [
+                (self.projects.import_scans, "Or drop a receiver's export on this window."),
+                (self.projects.open, "Review stored runs."),
+                (self.projects.demo, "A project of simulated measurements."),
+            ]
+        )
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(self.panels.view)
+        self.setCentralWidget(self._pages)
+        self._add_own_actions(panel_menu)
+        self._add_bars()
+        self.docks.restore()
+        session.project_changed.connect(self._show_page)
+        session.runs_changed.connect(self._show_page)
+        session.review_changed.connect(self._show_page)
+        session.jobs.failed.connect(lambda message: show_problem(self, message))
+        self._show_page()
+
+    def _add_own_actions(self, panel_menu: QMenu) -> None:
+        commands = self.commands
+        commands.menu("File").addSeparator()
+        commands.add("File", "&Quit", self.close, QKeySequence.StandardKey.Quit)
+        commands.menu("View").addSeparator()
+        dark = commands.add("View", "&Dark theme", self._switch_theme)
+        dark.setCheckable(True)
+        dark.setChecked(current_theme() is DARK)
+        commands.menu("View").addMenu(panel_menu)
+        commands.add("View", "&Reset the panels", self.docks.reset)
+        about = f"emcbench {version('emcbench')}\nA workstation for EMC emission measurement."
+        commands.add("Help", "&About emcbench", lambda: QMessageBox.about(self, "emcbench", about))
+
+    def _add_bars(self) -> None:
+        tools = self.addToolBar("Tools")
+        tools.setObjectName("Tools")
+        tools.setMovable(False)
+        for group in (
+            (self.projects.import_scans, self.projects.open),
+            (self.panels.browse, self.panels.zoom_all),
+            (self.exports.copy, self.exports.save),
+        ):
+            tools.addActions(group)
+            tools.addSeparator()
+        busy = QProgressBar(maximum=0, textVisible=False)
+        busy.setFixedSize(90, 12)
+        busy.hide()
+        self.statusBar().addPermanentWidget(busy)
+        self.session.jobs.busy_changed.connect(busy.setVisible)
+        self.session.said.connect(lambda text: self.statusBar().showMessage(text, _MESSAGE_MS))
+
+    def _switch_theme(self) -> None:
+        theme = LIGHT if current_theme() is DARK else DARK
+        preferences().setValue("theme", theme.name)
+        set_theme(theme)
+        self.session.review_changed.emit()
+
+    def _show_page(self) -> None:
+        project, has_runs = self.session.project, bool(self.session.review or self.session.runs)
+        self.setWindowTitle(f"{project.path.stem} – emcbench" if project else "emcbench")
+        self._pages.setCurrentWidget(self.panels.view if self.session.review else self.welcome)
+        self.docks.set_shown(has_runs)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        # The program that the files were dragged from waits until this returns.
+        QTimer.singleShot(0, self, lambda: self.projects.take(paths))
+        event.acceptProposedAction()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.panels.details.finish_editing()
+        self.docks.remember()
+        self.session.jobs.close()
+        super().closeEvent(event)

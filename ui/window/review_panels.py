@@ -1,0 +1,100 @@
+"""The docks around a shown run, and the actions on it."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from app.judging import narrowing_to_measured
+from limits.corrections import Kind
+from ui.appearance import current_theme
+from ui.judging.basis_editor import BasisEditor, basis_for
+from ui.judging.details_form import DetailsForm
+from ui.judging.limit_picker import DEFAULT_LIMIT_ID
+from ui.judging.result_tables import ResultTables
+from ui.widgets.fields import scrolling
+from ui.window.commands import Commands
+from ui.window.docks import Docks
+from ui.window.markers import MarkerPanel
+from ui.window.review_view import ReviewView
+from ui.window.session import Session
+
+
+class ReviewPanels:
+    def __init__(self, commands: Commands, session: Session, docks: Docks) -> None:
+        self._session = session
+        self._judged: object = None
+        self.editor = BasisEditor(basis_for(DEFAULT_LIMIT_ID))
+        self.view = ReviewView(session, self.editor)
+        self.tables = ResultTables()
+        self.markers = MarkerPanel(session, self.view.plot)
+        self.tables.addTab(self.markers, "Markers")
+        self.details = DetailsForm()
+        details_page = QWidget()
+        QVBoxLayout(details_page).addWidget(self.details)
+        docks.add("Results", self.tables, Qt.DockWidgetArea.BottomDockWidgetArea)
+        docks.add("Limit", scrolling(self.editor), Qt.DockWidgetArea.RightDockWidgetArea)
+        docks.add("Details", details_page, Qt.DockWidgetArea.RightDockWidgetArea)
+
+        session.review_changed.connect(self.refresh)
+        self.editor.changed.connect(self._judge)
+        self.details.changed.connect(lambda: session.set_details(self.details.details()))
+        self.tables.range_chosen.connect(self.view.plot.zoom_to)
+        self._add_view_actions(commands)
+        self._add_judging_actions(commands)
+
+    def _add_view_actions(self, commands: Commands) -> None:
+        plot = self.view.plot
+        add = partial(commands.add, "View", when=lambda: self._session.review)
+        add("Zoom &in", lambda: plot.zoom_by(2), QKeySequence.StandardKey.ZoomIn)
+        add("Zoom &out", lambda: plot.zoom_by(0.5), QKeySequence.StandardKey.ZoomOut)
+        self.zoom_all = add("Show &all", plot.zoom_all, "Ctrl+0")
+        add("&Linear frequency axis", lambda: plot.set_log_axis(not plot.view().log)).setCheckable(True)
+        add = partial(commands.add, "Edit", when=commands.has_result)
+        add("&Mark the worst reading", self.markers.add_at_worst, "Ctrl+M")
+        add("Remove &all markers", lambda: self._session.set_markers([]))
+
+    def _add_judging_actions(self, commands: Commands) -> None:
+        session, banner = self._session, self.view.banner
+        self.browse = commands.add("Judge", "&Browse limits…", self.editor.browse, "Ctrl+L")
+        commands.add(
+            "Judge",
+            "Add a &correction…",
+            lambda: self.editor.chain.ask_for(Kind.LOSS),
+            when=lambda: session.review,
+        )
+        commands.add(
+            "Judge", "Judge only the &measured range", banner.narrow, "Ctrl+R",
+            when=lambda: session.review and not session.problem and narrowing_to_measured(session.review),
+        )  # fmt: skip
+        commands.add(
+            "Judge", "Judge the &whole range", lambda: self.editor.set_range(None),
+            when=lambda: session.review and session.review.basis.criteria.range_hz,
+        )  # fmt: skip
+        commands.add(
+            "Judge", "&Accept the deviations", banner.accept_deviations,
+            when=lambda: session.review and not session.problem and session.review.result.acceptable,
+        )  # fmt: skip
+
+    def refresh(self) -> None:
+        session, review = self._session, self._session.review
+        self.tables.setEnabled(session.problem is None)
+        if review is None:
+            return
+        self.details.set_details(review.details)
+        if session.problem:
+            self._judged = None
+            self.tables.show_nothing()
+        elif (
+            judged := (review.result, current_theme())
+        ) != self._judged or review.basis != self.editor.basis:
+            self._judged = judged
+            self.editor.set_basis(review.basis)
+            self.editor.chain.positions = list(
+                dict.fromkeys(trace.position for trace in review.raw if trace.position)
+            )
+            self.tables.show_result(review.result, review.basis.limit.unit)
+
+    def _judge(self) -> None:
+        self._session.judge(self.editor.basis)

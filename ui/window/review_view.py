@@ -1,0 +1,86 @@
+"""The centre of the window: the verdict over the spectrum."""
+
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from limits.units import format_db
+from storage.project.records import JudgementSummary
+from ui.appearance import current_theme
+from ui.judging.banner import VerdictBanner
+from ui.judging.basis_editor import BasisEditor
+from ui.plot.scene import Scene
+from ui.plot.spectrum import SpectrumPlot
+from ui.widgets.fields import Choice
+from ui.window.session import Session
+
+
+def _history_entry(number: int, count: int, entry: JudgementSummary) -> str:
+    margin = "" if entry.margin_db is None else f" {format_db(entry.margin_db)} dB"
+    return (
+        f"Result {number} of {count}: {entry.verdict}{margin}; "
+        f"{entry.limit_title}; {entry.scope}; {entry.judged_at:%Y-%m-%d %H:%M}"
+    )
+
+
+class ReviewView(QWidget):
+    def __init__(self, session: Session, editor: BasisEditor) -> None:
+        super().__init__()
+        self._session = session
+        self._shown: object = None
+        self.banner = VerdictBanner(editor)
+        self.plot = SpectrumPlot()
+        self.positions, self.history = Choice(), Choice()
+        self.positions.setToolTip("Draw one position alone. The verdict still covers them all.")
+        self.history.setToolTip("Each result that this run was given")
+        choices = QHBoxLayout()
+        choices.addWidget(self.positions, 1)
+        choices.addWidget(self.history, 2)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(2, 2, 2, 0)
+        layout.setSpacing(3)
+        layout.addWidget(self.banner)
+        layout.addWidget(self.plot, 1)
+        layout.addLayout(choices)
+        session.review_changed.connect(self.refresh)
+        self.positions.activated.connect(self._draw)
+        self.history.activated.connect(lambda: session.show_run(session.run_id or 0, self.history.value))
+
+    def refresh(self) -> None:
+        session, review = self._session, self._session.review
+        if review is None:
+            return
+        self.plot.set_theme(current_theme())
+        if session.problem:
+            self.banner.show_problem(session.problem)
+        else:
+            self.banner.show_review(review)
+        position = self.positions.value if review.result.positions[1:] else None
+        self.positions.set_options(
+            [("All positions", None), *((name, name) for name in review.result.positions)]
+        )
+        self.positions.select(position if position in review.result.positions else None)
+        self.positions.setVisible(len(review.result.positions) > 1)
+        count = len(session.history)
+        self.history.set_options(
+            (_history_entry(number, count, entry), entry.id)
+            for number, entry in enumerate(session.history, 1)
+        )
+        self.history.select(None if session.problem else review.judgement_id)
+        self.history.setPlaceholderText("Go back to a stored result…")
+        self.history.setVisible(count > 1 or session.problem is not None)
+        self._draw()
+
+    def _draw(self) -> None:
+        if (review := self._session.review) is None:
+            return
+        if self._session.problem:
+            # The stored limit is not the one that the panel now names.
+            scene = Scene(review.basis.limit.unit, review.traces)
+        else:
+            scene = Scene.of_review(review, self.positions.value)
+        shown = (self._session.project, review.run_id, scene.unit)
+        self.plot.set_scene(scene, keep_view=shown == self._shown and self._is_zoomed())
+        self._shown = shown
+
+    def _is_zoomed(self) -> bool:
+        view, whole = self.plot.view(), self.plot.scene().whole_view()
+        return view.start_hz > whole.start_hz * 1.0001 or view.stop_hz < whole.stop_hz * 0.9999

@@ -1,0 +1,142 @@
+"""What the window is looking at: one project, and one of its runs."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from app.review import Review
+from app.runs import judge_run_again, open_run
+from limits.basis import Basis
+from storage.project.file import Project
+from storage.project.records import JudgementSummary, Marker, RunDetails, RunSummary
+from ui.widgets.jobs import Jobs
+
+
+class Session(QObject):
+    """The parts of the window talk to this, not to each other. All work on the project runs as `jobs`."""
+
+    project_changed = Signal()
+    runs_changed = Signal()
+    # Another run or result is shown, or its markers, details or `problem` changed.
+    review_changed = Signal()
+    # A short message for the status bar.
+    said = Signal(str)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.jobs = Jobs(self)
+        self.project: Project | None = None
+        self.runs: list[RunSummary] = []
+        self.review: Review | None = None
+        self.history: list[JudgementSummary] = []
+        # Why the run cannot be judged as the engineer last asked. `review` then still holds the older result.
+        self.problem: BaseException | None = None
+        self._deleted: list[Sequence[int]] = []
+
+    @property
+    def run_id(self) -> int | None:
+        return self.review.run_id if self.review else None
+
+    @property
+    def can_undo_delete(self) -> bool:
+        return bool(self._deleted)
+
+    def open(self, find: Callable[[], Project]) -> None:
+        """Show the project that `find` opens or makes, at its newest run."""
+        self.jobs.run(find, self.show_project)
+
+    def open_path(self, path: Path, *, create: bool = False) -> None:
+        self.open(partial(Project, path, create=create))
+
+    def show_project(self, project: Project, run_id: int | None = None) -> None:
+        if self.project is None or self.project.path != project.path:
+            self.project, self.runs, self._deleted = project, [], []
+            self.jobs.run(lambda: None, topic="review")  # drop what the last project still had to show
+            self._show(None, [])
+            self.project_changed.emit()
+        self.refresh(run_id)
+
+    def refresh(self, run_id: int | None = None) -> None:
+        """Read the run list again, and show `run_id` if it is given."""
+        if self.project:
+            self.jobs.run(self.project.runs.summaries, self._show_runs, topic="runs")
+            if run_id is not None:
+                self.show_run(run_id)
+
+    def show_run(self, run_id: int, judgement_id: int | None = None) -> None:
+        if self.project:
+            self._load(partial(open_run, self.project, run_id, judgement_id))
+
+    def judge(self, basis: Basis) -> None:
+        """Judge the shown run again, and store the result beside the earlier ones."""
+        if self.project and self.review:
+            self._load(partial(judge_run_again, self.project, self.review, basis), self._show_problem)
+            self.refresh()
+
+    def set_details(self, details: RunDetails) -> None:
+        if self.project and self.review and self.run_id:
+            self.jobs.run(partial(self.project.runs.set_details, self.run_id, details))
+            self._amend(replace(self.review, details=details))
+            self.refresh()
+
+    def set_markers(self, markers: Sequence[Marker]) -> None:
+        if self.project and self.review and self.run_id:
+            self.jobs.run(partial(self.project.runs.set_markers, self.run_id, markers))
+            self._amend(replace(self.review, markers=tuple(markers)))
+
+    def delete(self, run_ids: Sequence[int]) -> None:
+        if self.project and run_ids:
+            self._deleted.append(run_ids)
+            self.jobs.run(partial(self.project.runs.set_deleted, run_ids, True))
+            self.refresh()
+            self.said.emit(
+                f"Deleted {len(run_ids)} run{'s' * (len(run_ids) > 1)}. Edit > Undo delete takes that back."
+            )
+
+    def restore(self, run_ids: Sequence[int]) -> None:
+        if self.project and run_ids:
+            self.jobs.run(partial(self.project.runs.set_deleted, run_ids, False))
+            self.refresh(run_ids[-1])
+
+    def undo_delete(self) -> None:
+        if self._deleted:
+            self.restore(self._deleted.pop())
+
+    def _load(
+        self, find: Callable[[], Review], on_error: Callable[[BaseException], None] | None = None
+    ) -> None:
+        assert self.project
+        runs = self.project.runs
+
+        def load() -> tuple[Review, list[JudgementSummary]]:
+            review = find()
+            return review, runs.history(review.run_id or 0)
+
+        self.jobs.run(load, lambda loaded: self._show(*loaded), on_error, topic="review")
+
+    def _show_runs(self, runs: list[RunSummary]) -> None:
+        self.runs = runs
+        self.runs_changed.emit()
+        if not self.jobs.is_waiting("review") and all(run.id != self.run_id for run in runs):
+            if runs:
+                self.show_run(runs[-1].id)
+            else:
+                self._show(None, [])
+
+    def _show(self, review: Review | None, history: list[JudgementSummary]) -> None:
+        if review and self.review and review.run_id == self.run_id:
+            # These may have been edited while the run was being judged.
+            review = replace(review, details=self.review.details, markers=self.review.markers)
+        self.review, self.history, self.problem = review, history, None
+        self.review_changed.emit()
+
+    def _amend(self, review: Review) -> None:
+        self.review = review
+        self.review_changed.emit()
+
+    def _show_problem(self, error: BaseException) -> None:
+        self.problem = error
+        self.review_changed.emit()

@@ -1,0 +1,33 @@
+"""What an empty window offers."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCommandLinkButton, QVBoxLayout, QWidget
+
+from ui.widgets.labels import text_label
+
+
+class Welcome(QWidget):
+    def __init__(self, offers: Sequence[tuple[QAction, str]]) -> None:
+        """`offers` are actions, each with a line that explains it."""
+        super().__init__()
+        self.buttons: dict[str, QCommandLinkButton] = {}
+        layout = QVBoxLayout(self)
+        layout.addStretch(2)
+        layout.addWidget(
+            text_label("emcbench", wrap=False, bold=True, scale=2.4), 0, Qt.AlignmentFlag.AlignHCenter
+        )
+        layout.addWidget(
+            text_label("Measure emissions, judge them, and hand over the result.", wrap=False),
+            0,
+            Qt.AlignmentFlag.AlignHCenter,
+        )
+        layout.addSpacing(18)
+        for action, explanation in offers:
+            button = self.buttons[action.iconText()] = QCommandLinkButton(action.iconText(), explanation)
+            button.setFixedWidth(self.fontMetrics().averageCharWidth() * 70)
+            button.clicked.connect(action.trigger)
+            layout.addWidget(button, 0, Qt.AlignmentFlag.AlignHCenter)
+        layout.addStretch(3)
