@@ -29,7 +29,7 @@ def review_traces(
 def judged_again(review: Review, basis: Basis) -> Review:
     """The same measurement on another basis. Nothing is stored."""
     again = review_traces(review.details, review.raw, basis, log=review.log, unfinished=review.unfinished)
-    return replace(again, markers=review.markers, run_id=review.run_id)
+    return replace(again, markers=review.markers, plan=review.plan, run_id=review.run_id)
 
 
 def narrowing_to_measured(review: Review) -> Span | None:

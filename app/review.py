@@ -7,6 +7,7 @@ from limits.basis import Basis
 from limits.lines import LimitLine
 from limits.result import Note, Result
 from limits.trace import CorrectedTrace, Trace
+from storage.plans.plan import Plan
 from storage.project.records import Marker, RunDetails
 
 
@@ -24,6 +25,8 @@ class Review:
     unfinished: bool = False
     markers: tuple[Marker, ...] = ()
     judged_at: datetime = field(default_factory=datetime.now)
+    # None for an import.
+    plan: Plan | None = None
     # None while it is in no project.
     run_id: int | None = None
     judgement_id: int | None = None

@@ -6,6 +6,7 @@ from dataclasses import replace
 from app.judging import judged_again
 from app.review import Review
 from limits.basis import Basis
+from limits.verdict.judge import judge
 from limits.verdict.prepare import prepare
 from storage.project.file import Project
 from storage.project.records import SourceFile
@@ -17,25 +18,33 @@ def store_run(project: Project, review: Review, scans: Sequence[ScanFile] = ()) 
     sources = [SourceFile(scan.name, scan.content) for scan in scans]
     run_id = project.runs.add(
         review.details, review.raw, review.basis, review.result,
-        sources=sources, log=review.log, unfinished=review.unfinished,
+        sources=sources, log=review.log, unfinished=review.unfinished, plan=review.plan,
     )  # fmt: skip
     return replace(review, run_id=run_id, judgement_id=project.runs.history(run_id)[-1].id)
 
 
 def open_run(project: Project, run_id: int, judgement_id: int | None = None) -> Review:
-    """The run with its stored result, by default the newest. Nothing is judged again."""
+    """The run with its stored result, by default the newest.
+
+    Only an unfinished run is judged afresh, since its last segments may have come after its last result.
+    """
     run = project.runs.load(run_id)
     judgement = project.runs.judgement(run_id, judgement_id)
     basis = judgement.basis
+    traces = prepare(run.traces, basis.corrections, basis.limit.unit)
+    result = judgement.result
+    if run.unfinished and judgement_id is None:
+        result = judge(run.traces, basis, traces=traces, unfinished=True, log=run.log)
     return Review(
         details=run.details,
         raw=run.traces,
-        traces=tuple(prepare(run.traces, basis.corrections, basis.limit.unit)),
+        traces=tuple(traces),
         basis=basis,
-        result=judgement.result,
+        result=result,
         log=run.log,
         unfinished=run.unfinished,
         markers=run.markers,
+        plan=run.plan,
         judged_at=judgement.judged_at,
         run_id=run_id,
         judgement_id=judgement.id,

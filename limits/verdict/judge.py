@@ -23,7 +23,8 @@ def judge(
 ) -> Result:
     """Judge `raw` as one measurement. Give `traces` if `raw` is prepared already.
 
-    A run that is `unfinished` never passes, whatever it has measured so far. `log` joins the notes.
+    A run that is `unfinished` never passes, whatever it has measured so far. `log` joins the notes,
+    and a next step in it, such as a failed check of the bench, bars a PASS as well.
     """
     limit, criteria = basis.limit, basis.criteria
     if traces is None:
@@ -38,7 +39,6 @@ def judge(
     verdicts = [finding.verdict for finding in findings]
     notes = []
     if unfinished:
-        verdicts.append(Verdict.INCOMPLETE)
         notes.append(Note(Topic.NEXT, "The run has not finished. Let it finish, or resume it."))
     if not findings:
         notes.append(
@@ -46,6 +46,9 @@ def judge(
         )
     notes += next_steps.coverage_steps(findings, causes) + next_steps.final_steps(findings, open_peaks)
     notes += [*notes_on(findings, raw, traces, basis), *log]
+
+    if any(note.topic is Topic.NEXT for note in notes):
+        verdicts.append(Verdict.INCOMPLETE)
 
     blocking = {deviation for found in causes for cause in found for deviation in cause.deviations}
     blocking |= {

@@ -2,8 +2,12 @@
 
 from pathlib import Path
 
+from storage.plans.equipment import Equipment
+from storage.plans.plan import Eut, Plan
+from storage.project import schema
 from storage.project.database import Database
 from storage.project.runs import Runs
+from storage.project.shelf import Shelf
 
 SUFFIX = ".emcproj"
 
@@ -16,3 +20,6 @@ class Project:
         database = Database(path, create=create)
         self.path = database.path
         self.runs = Runs(database)
+        self.euts = Shelf(database, schema.eut, Eut)
+        self.plans = Shelf(database, schema.plan, Plan)
+        self.equipment = Shelf(database, schema.equipment, Equipment)

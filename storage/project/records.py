@@ -6,6 +6,7 @@ from datetime import datetime
 from limits.basis import Basis
 from limits.result import Note, Result, Verdict
 from limits.trace import Trace
+from storage.plans.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -80,3 +81,5 @@ class StoredRun:
     # What the file reader or the bench had to say. Each result repeats these notes.
     log: tuple[Note, ...]
     markers: tuple[Marker, ...]
+    # None for an import.
+    plan: Plan | None

@@ -1,4 +1,4 @@
-"""The runs of a project. Traces and judgements are only ever added."""
+"""The runs of a project. Traces and finished results are only ever added."""
 
 import hashlib
 from collections.abc import Sequence
@@ -12,6 +12,7 @@ from limits.basis import Basis
 from limits.errors import UserError
 from limits.result import Note, Result, Verdict
 from limits.trace import Origin, Trace
+from storage.plans.plan import Plan
 from storage.project import codec, schema
 from storage.project.database import Database
 from storage.project.records import (
@@ -41,12 +42,14 @@ class Runs:
         sources: Sequence[SourceFile] = (),
         log: tuple[Note, ...] = (),
         unfinished: bool = False,
+        plan: Plan | None = None,
     ) -> int:
         """Store a run in one transaction, and return its id."""
         with self._database.write() as connection:
             values = asdict(details) | _outcome(basis, result)
             values |= {"stored_at": datetime.now(), "deleted": False, "unfinished": unfinished}
             values |= {"log_json": codec.to_json(_LOG, log), "points": 0, "simulated": False}
+            values |= {"plan_json": plan and codec.to_json(Plan, plan)}
             run_id: int = connection.execute(
                 insert(schema.run).returning(schema.run.c.id), values
             ).scalar_one()
@@ -63,6 +66,36 @@ class Runs:
         with self._database.write() as connection:
             _update(connection, run_id, **_outcome(basis, result))
             return _add_judgement(connection, run_id, basis, result)
+
+    def add_traces(self, run_id: int, traces: Sequence[Trace]) -> None:
+        """Commit one segment of a run that goes on."""
+        with self._database.write() as connection:
+            _add_traces(connection, run_id, traces)
+
+    def update_progress(
+        self,
+        run_id: int,
+        traces: Sequence[Trace],
+        basis: Basis,
+        result: Result,
+        *,
+        log: tuple[Note, ...],
+        unfinished: bool,
+        replaces: int | None,
+    ) -> int:
+        """Commit a segment with the result so far, which takes the place of the interim judgement `replaces`."""
+        with self._database.write() as connection:
+            _add_traces(connection, run_id, traces)
+            _update(
+                connection,
+                run_id,
+                **_outcome(basis, result),
+                log_json=codec.to_json(_LOG, log),
+                unfinished=unfinished,
+            )
+            judgement_id = _add_judgement(connection, run_id, basis, result)
+            connection.execute(delete(schema.judgement).where(schema.judgement.c.id == replaces))
+            return judgement_id
 
     def set_details(self, run_id: int, details: RunDetails) -> None:
         with self._database.write() as connection:
@@ -114,6 +147,7 @@ class Runs:
                 tuple(codec.trace_from_columns(*columns) for columns in traces),
                 codec.from_json(_LOG, row.log_json),
                 tuple(Marker(*columns) for columns in markers),
+                codec.from_json(Plan, row.plan_json) if row.plan_json else None,
             )
         except ValueError as error:
             raise self._database.damaged() from error

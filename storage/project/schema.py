@@ -40,6 +40,8 @@ run = Table(
     Column("deleted", Boolean, nullable=False),
     Column("unfinished", Boolean, nullable=False),
     Column("log_json", Text, nullable=False),
+    # A copy of the plan that it was measured by; NULL for an import.
+    Column("plan_json", Text),
     # For the run list: the count of all readings, and the newest judgement's outcome.
     Column("points", BigInteger, nullable=False),
     Column("simulated", Boolean, nullable=False),
@@ -91,3 +93,18 @@ marker = Table(
     Column("hz", Double, nullable=False),
     Column("label", Text, nullable=False),
 )
+
+
+def _shelf(name: str) -> Table:
+    return Table(
+        name,
+        metadata,
+        Column("id", Integer, primary_key=True),
+        Column("name", Text, nullable=False),
+        Column("content_json", Text, nullable=False),
+    )
+
+
+eut = _shelf("eut")
+plan = _shelf("plan")
+equipment = _shelf("equipment")

@@ -1,0 +1,1 @@
+"""Measuring: running a plan on an instrument, and watching the spectrum live."""

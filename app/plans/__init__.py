@@ -1,0 +1,1 @@
+"""Making test plans, and what follows from them."""

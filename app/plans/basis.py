@@ -1,0 +1,35 @@
+"""What a plan's measurement is judged by."""
+
+from limits.basis import Basis
+from limits.choice import LimitChoice
+from limits.criteria import Criteria, Station, find_bands
+from storage.limit_files import load_limit
+from storage.plans.plan import Plan
+
+
+def basis_of(plan: Plan) -> Basis:
+    wanted = plan.limit
+    choice = LimitChoice(wanted.id, wanted.band_classes, wanted.relaxations, wanted.impedance_ohm)
+    limit = load_limit(choice)
+    criteria = Criteria(
+        range_hz=wanted.range_hz,
+        bands=None if wanted.bands is None else find_bands(limit, list(wanted.bands)),
+        quasi_peak_bands=find_bands(limit, list(wanted.quasi_peak_bands)),
+        stations=tuple(
+            Station(position.name, mode, *(position.range_hz or ()))
+            for position in plan.positions
+            for mode in plan.modes
+        ),
+        accepted=wanted.accepted,
+        highest_peaks=wanted.highest_peaks,
+    )
+    corrections = []
+    for equipment in plan.equipment:
+        positions = tuple(
+            position.name for position in plan.positions if equipment.name in position.equipment
+        )
+        if positions and (
+            correction := equipment.correction(positions if len(positions) < len(plan.positions) else ())
+        ):
+            corrections.append(correction)
+    return Basis(choice, limit, criteria, tuple(corrections))

@@ -1,0 +1,1 @@
+"""Test plans and the equipment in them."""

@@ -1,0 +1,61 @@
+"""A part of the signal path, with its correction and calibration."""
+
+from datetime import date
+from enum import StrEnum
+
+from pydantic import Field, PositiveFloat
+
+from limits.corrections import Correction, Interpolation, Kind
+from storage.plans.model import Model
+
+
+class Category(StrEnum):
+    ANTENNA = "antenna"
+    LOOP = "loop antenna"
+    PROBE = "current probe"
+    NETWORK = "network"
+    CABLE = "cable"
+    ATTENUATOR = "attenuator"
+    AMPLIFIER = "amplifier"
+    RECEIVER = "receiver"
+    COMB = "comb generator"
+    OTHER = "other"
+
+
+CORRECTION_KINDS = {
+    Category.ANTENNA: Kind.ANTENNA,
+    Category.LOOP: Kind.LOOP,
+    Category.PROBE: Kind.PROBE,
+    Category.NETWORK: Kind.NETWORK,
+    Category.CABLE: Kind.LOSS,
+    Category.ATTENUATOR: Kind.LOSS,
+    Category.AMPLIFIER: Kind.GAIN,
+    Category.OTHER: Kind.LOSS,
+}
+
+
+class Equipment(Model):
+    # Unique within a library and within a plan.
+    name: str = Field(min_length=1)
+    category: Category
+    serial: str = ""
+    calibrated_on: date | None = None
+    calibration_due: date | None = None
+    # Its correction: one number for all frequencies, or a table of (Hz, dB), or neither.
+    db: float | None = None
+    # For a comb generator: its reference trace, as the corrected level of each of its lines.
+    table: tuple[tuple[PositiveFloat, float], ...] = ()
+    interpolation: Interpolation = Interpolation.LOG
+    # Its values are made up for the simulated bench, and must not correct a real measurement.
+    example: bool = False
+
+    def correction(self, positions: tuple[str, ...] = ()) -> Correction | None:
+        kind = CORRECTION_KINDS.get(self.category)
+        if kind and self.table:
+            hz, db = zip(*self.table, strict=True)
+            return Correction(kind, self.name, db, hz, self.interpolation, positions)
+        return (
+            Correction(kind, self.name, (self.db,), positions=positions)
+            if kind and self.db is not None
+            else None
+        )

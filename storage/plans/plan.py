@@ -1,0 +1,90 @@
+"""A test plan. It holds its equipment's tables, so that it can be shared and run again as it is."""
+
+from typing import Literal
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+
+from limits.criteria import Deviation
+from storage.plans.equipment import Equipment
+from storage.plans.model import Model
+
+
+class Eut(Model):
+    name: str = ""
+    sample: str = ""
+    manufacturer: str = ""
+    description: str = ""
+    # Each is measured at every position. With none, the EUT has one unnamed mode.
+    modes: tuple[str, ...] = ()
+
+
+class LimitPlan(Model):
+    """The fields of `LimitChoice` and `Criteria`."""
+
+    id: str
+    band_classes: dict[str, int] = Field(default_factory=dict)
+    relaxations: tuple[str, ...] = ()
+    impedance_ohm: PositiveFloat | None = None
+    range_hz: tuple[PositiveFloat, PositiveFloat] | None = None
+    bands: tuple[str, ...] | None = None
+    quasi_peak_bands: tuple[str, ...] = ()
+    accepted: tuple[Deviation, ...] = ()
+    highest_peaks: PositiveInt | None = None
+
+
+class Position(Model):
+    """One arrangement of the bench, such as a supply line, or an antenna in one polarisation."""
+
+    # Unique within the plan.
+    name: str = Field(min_length=1)
+    # What the operator must do to get there.
+    instruction: str = ""
+    # None: the whole scope.
+    range_hz: tuple[PositiveFloat, PositiveFloat] | None = None
+    # The names of the plan's equipment that is in the signal path here.
+    equipment: tuple[str, ...] = ()
+    # Set if the receiver switches the network to this line, which then needs no operator.
+    lisn_line: Literal["L1", "L2", "L3", "N"] | None = None
+
+
+class Setup(Model):
+    # The id of a method in resources/methods, such as "voltage".
+    method: str
+    # The checklist as it was filled in, by each item's id.
+    checklist: dict[str, bool | float | str] = Field(default_factory=dict)
+
+
+class Procedure(Model):
+    attenuation_db: NonNegativeFloat = 10.0
+    preamplifier: bool = False
+    # Use a receiver's time-domain scan where it has one.
+    time_domain: bool = False
+    ambient: bool = True
+    # Also scan quickly between the bands, for the picture. Nothing is judged there.
+    between_bands: bool = True
+    # The highest peaks this close under a line get a final reading too.
+    final_margin_db: NonNegativeFloat = 3.0
+    # Let the operator edit the list of final readings before they are taken.
+    review_finals: bool = True
+    # Compare the signal path with the reference trace of each position's comb generator, if it has one.
+    path_tolerance_db: PositiveFloat = 3.0
+    # The attenuator that the operator inserts before the preamplifier to check it; None: no such check.
+    compression_step_db: PositiveFloat | None = None
+
+
+class Plan(Model):
+    name: str = Field(min_length=1)
+    operator: str = ""
+    eut: Eut = Eut()
+    limit: LimitPlan
+    setup: Setup
+    procedure: Procedure = Procedure()
+    positions: tuple[Position, ...] = Field(min_length=1)
+    equipment: tuple[Equipment, ...] = ()
+
+    @property
+    def modes(self) -> tuple[str, ...]:
+        return self.eut.modes or ("",)
+
+    def equipment_at(self, position: Position) -> list[Equipment]:
+        return [each for each in self.equipment if each.name in position.equipment]

@@ -1,0 +1,46 @@
+"""Things that a project keeps by name: EUTs, plans and equipment."""
+
+from typing import Generic, Protocol, TypeVar
+
+from sqlalchemy import Table, delete, insert, select
+
+from storage.project import codec
+from storage.project.database import Database
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+Item = TypeVar("Item", bound=Named)
+
+
+class Shelf(Generic[Item]):
+    """Runs keep their own copies, so changing or removing an item changes no run."""
+
+    def __init__(self, database: Database, table: Table, kind: type[Item]) -> None:
+        self._database, self._table, self._kind = database, table, kind
+
+    def items(self) -> list[Item]:
+        """The one put there last comes last."""
+        with self._database.read() as connection:
+            texts = connection.scalars(select(self._table.c.content_json).order_by(self._table.c.id)).all()
+        try:
+            return [codec.from_json(self._kind, text) for text in texts]
+        except ValueError as error:
+            raise self._database.damaged() from error
+
+    def put(self, item: Item, former_name: str | None = None) -> None:
+        """Store `item` in place of any of its name, or of its former name."""
+        with self._database.write() as connection:
+            connection.execute(
+                delete(self._table).where(self._table.c.name.in_([item.name, former_name or item.name]))
+            )
+            connection.execute(
+                insert(self._table), {"name": item.name, "content_json": codec.to_json(self._kind, item)}
+            )
+
+    def remove(self, name: str) -> None:
+        with self._database.write() as connection:
+            connection.execute(delete(self._table).where(self._table.c.name == name))
