@@ -83,7 +83,7 @@ class Runs:
         unfinished: bool,
         replaces: int | None,
     ) -> int:
-        """Commit a segment with the result so far, which takes the place of the interim judgement `replaces`."""
+        """Commit a segment with the result so far, in place of the interim judgement `replaces`."""
         with self._database.write() as connection:
             _add_traces(connection, run_id, traces)
             _update(

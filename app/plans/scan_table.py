@@ -1,0 +1,137 @@
+"""The prescan that a plan needs: its ranges, each with the standard's bandwidth, step and dwell."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from math import ceil
+
+from limits.basis import Basis
+from limits.lines import DEFAULT_STEP_BANDWIDTHS, Limit, LimitLine
+from limits.spans import hull, subtract
+from limits.units import Detector
+from storage.plans.plan import Plan, Position
+
+# The measuring bandwidths of CISPR 16-1-1's bands A to E, by each band's upper end.
+_CISPR_BANDWIDTHS_HZ = {150e3: 200.0, 30e6: 9e3, 1e9: 120e3, 1e15: 1e6}
+# Where a standard names no dwell: one period of 50 Hz mains, or less for the many steps of a wide band.
+_DWELL_S, _WIDE_DWELL_S = 0.02, 0.005
+_OVERVIEW_DWELL_S = 0.001
+_VBW_RATIO = 3.0
+
+
+@dataclass(frozen=True)
+class ScanRow:
+    position: str
+    start_hz: float
+    stop_hz: float
+    # Empty for a quick scan between the bands.
+    bands: tuple[str, ...]
+    rbw_hz: float
+    max_step_hz: float
+    dwell_s: float
+    sweep_s_per_mhz: float
+    vbw_hz: float
+
+    @property
+    def duration_s(self) -> float:
+        """On a stepping receiver."""
+        return (ceil((self.stop_hz - self.start_hz) / self.max_step_hz - 1e-9) + 1) * self.dwell_s
+
+
+def usual_bandwidth_hz(hz: float) -> float:
+    """CISPR 16-1-1's bandwidth just above `hz`."""
+    return next(bandwidth_hz for top_hz, bandwidth_hz in _CISPR_BANDWIDTHS_HZ.items() if hz < top_hz)
+
+
+def row_for(line: LimitLine, limit: Limit, detectors: Sequence[Detector]) -> ScanRow:
+    """The scan of a whole line that is valid for each of `detectors`."""
+    rbw_hz = line.bandwidth_hz or usual_bandwidth_hz(line.start_hz)
+    rules = [limit.rule(line, detector) for detector in detectors]
+    step_hz = min(rule.max_step_hz or DEFAULT_STEP_BANDWIDTHS * rbw_hz for rule in rules)
+    usual_dwell_s = 1.0 if Detector.QP in detectors else _DWELL_S if rbw_hz <= 10e3 else _WIDE_DWELL_S
+    dwell_s = max(rule.min_dwell_s or 0 for rule in rules) or usual_dwell_s
+    rate = max(rule.min_sweep_s_per_mhz or 0 for rule in rules) or dwell_s / step_hz * 1e6
+    vbw_hz = rbw_hz * max(rule.min_vbw_ratio or _VBW_RATIO for rule in rules)
+    return ScanRow("", line.start_hz, line.stop_hz, (line.band,), rbw_hz, step_hz, dwell_s, rate, vbw_hz)
+
+
+def prescan_row(line: LimitLine, limit: Limit) -> ScanRow:
+    """A receiver reads the average alongside the peak, so the dwell for an AV line must suit both."""
+    return row_for(line, limit, [Detector.PK, Detector.AV] if line.detector is Detector.AV else [Detector.PK])
+
+
+def scan_table(plan: Plan, basis: Basis) -> list[ScanRow]:
+    """By position, then by frequency. A range appears once for each bandwidth that its lines ask for."""
+    return [
+        row for position in plan.positions for row in _rows_at(position, basis, plan.procedure.between_bands)
+    ]
+
+
+def plan_duration_s(plan: Plan, rows: Sequence[ScanRow]) -> float:
+    """Ambient and prescans on a stepping receiver. The final readings depend on the EUT."""
+    ambient_s = sum(row.duration_s for row in rows if row.bands and plan.procedure.ambient)
+    return ambient_s + len(plan.modes) * sum(row.duration_s for row in rows)
+
+
+def _rows_at(position: Position, basis: Basis, between_bands: bool) -> list[ScanRow]:
+    lines = basis.criteria.required_lines(basis.limit)
+    wanted = [
+        replace(
+            prescan_row(line, basis.limit),
+            position=position.name,
+            start_hz=part.start_hz,
+            stop_hz=part.stop_hz,
+        )
+        for line in lines
+        if (part := line.clipped(*position.range_hz) if position.range_hz else line)
+    ]
+    rows = [
+        row
+        for rbw_hz in {each.rbw_hz for each in wanted}
+        for row in _merged([each for each in wanted if each.rbw_hz == rbw_hz])
+    ]
+    if rows and between_bands:
+        rows += _between(rows)
+    return sorted(rows, key=lambda row: (row.start_hz, row.rbw_hz))
+
+
+def _merged(wanted: list[ScanRow]) -> list[ScanRow]:
+    """Rows of one bandwidth without overlaps: where lines overlap, the strictest setting holds."""
+    rows: list[ScanRow] = []
+    for start_hz, stop_hz in pairwise(sorted({hz for row in wanted for hz in (row.start_hz, row.stop_hz)})):
+        here = [row for row in wanted if row.start_hz <= start_hz and stop_hz <= row.stop_hz]
+        if not here:
+            continue
+        row = replace(
+            here[0],
+            start_hz=start_hz,
+            stop_hz=stop_hz,
+            bands=tuple(dict.fromkeys(each.bands[0] for each in here)),
+            max_step_hz=min(each.max_step_hz for each in here),
+            dwell_s=max(each.dwell_s for each in here),
+            sweep_s_per_mhz=max(each.sweep_s_per_mhz for each in here),
+            vbw_hz=max(each.vbw_hz for each in here),
+        )
+        if rows and replace(rows[-1], start_hz=rows[-1].stop_hz, stop_hz=stop_hz, bands=row.bands) == row:
+            before = rows.pop()
+            row = replace(row, start_hz=before.start_hz, bands=tuple(dict.fromkeys(before.bands + row.bands)))
+        rows.append(row)
+    return rows
+
+
+def _between(rows: list[ScanRow]) -> list[ScanRow]:
+    """Quick scans that stay a step clear of the bands, so that none of their points is judged."""
+    spans = [(row.start_hz, row.stop_hz) for row in rows]
+    found = []
+    for start_hz, stop_hz in subtract([hull(spans)], spans):
+        rbw_hz = min(usual_bandwidth_hz(start_hz), max(row.rbw_hz for row in rows))
+        step_hz = rbw_hz / 2
+        if stop_hz - start_hz > 10 * step_hz:
+            rate = _OVERVIEW_DWELL_S / step_hz * 1e6
+            ends = (start_hz + step_hz, stop_hz - step_hz)
+            found.append(
+                ScanRow(
+                    rows[0].position, *ends, (), rbw_hz, step_hz, _OVERVIEW_DWELL_S, rate, _VBW_RATIO * rbw_hz
+                )
+            )
+    return found
