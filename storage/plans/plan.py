@@ -50,6 +50,8 @@ class Position(Model):
 class Setup(Model):
     # The id of a method in resources/methods, such as "voltage".
     method: str
+    # The method's options that shaped the positions, by each option's id: a switch, or a frequency in MHz.
+    options: dict[str, bool | float] = Field(default_factory=dict)
     # The checklist as it was filled in, by each item's id.
     checklist: dict[str, bool | float | str] = Field(default_factory=dict)
 

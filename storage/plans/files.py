@@ -1,0 +1,96 @@
+"""Plan files: TOML to save, share and run again (docs/plans.md)."""
+
+import os
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+from pydantic_core import ErrorDetails
+
+from limits.errors import UserError
+from resources import ROOT
+from storage.limit_files.table import CLASS_ENDING
+from storage.plans.mistakes import find_mistakes
+from storage.plans.plan import Plan
+from storage.toml_files import Document, TomlFormat
+
+FORMAT = 1
+# One plan for each method, named by the method's id.
+SHIPPED = ROOT / "plans"
+
+
+def _cause(error: ErrorDetails, places: list[str], value: Any) -> str | None:
+    if value is None or not places or error["type"] == "extra_forbidden":
+        return None
+    return {
+        "range_hz": "give start and stop in Hz, both above zero, such as [150e3, 30e6]",
+        "table": "give rows of Hz and dB, such as [[30e6, 12.5], [300e6, 14]]",
+    }.get(places[-1])
+
+
+_TOML = TomlFormat("plan file", FORMAT, "docs/plans.md", free_tables=("band_classes",), cause=_cause)
+
+
+def read_plan(path: Path) -> Plan:
+    document = _TOML.read(path)
+    del document["format"]
+    plan = _TOML.validate(Plan, document, path)
+    if mistake := next(find_mistakes(plan), None):
+        raise UserError(f"{path}: {mistake}")
+    # A lab's limit file travels with the plan, so its path starts at the plan's folder.
+    if os.path.isfile(path.parent / CLASS_ENDING.sub("", plan.limit.id)):  # noqa: PTH113 - never raises.
+        return _with_limit_id(plan, str(path.parent.absolute() / plan.limit.id))
+    return plan
+
+
+def write_plan(path: Path, plan: Plan) -> None:
+    limit_path, folder = Path(plan.limit.id), path.parent.absolute()
+    if limit_path.is_relative_to(folder):
+        plan = _with_limit_id(plan, limit_path.relative_to(folder).as_posix())
+    document = {"format": FORMAT} | plan.model_dump(exclude_defaults=True)
+    # In full, so that the plan measures the same way if a later release has other defaults.
+    document["procedure"] = plan.procedure.model_dump(exclude_none=True)
+    unfinished = path.parent / f"{path.name}.part"
+    try:
+        unfinished.write_text("\n".join(_lines(document)) + "\n", encoding="utf-8")
+        try:
+            unfinished.replace(path)
+        finally:
+            unfinished.unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError(f"{path} cannot be written: {error.strerror}. Choose another place.") from None
+
+
+def shipped_plans() -> list[Plan]:
+    return [read_plan(path) for path in sorted(SHIPPED.glob("*.toml"))]
+
+
+def _with_limit_id(plan: Plan, limit_id: str) -> Plan:
+    return plan.model_copy(update={"limit": plan.limit.model_copy(update={"id": limit_id})})
+
+
+def _lines(table: Document, prefix: str = "") -> Iterator[str]:
+    """tomli_w gives every number of a list a line of its own, which makes a correction table unreadable."""
+    below: list[tuple[str, str, Document]] = []
+    for key, value in table.items():
+        if isinstance(value, dict):
+            below.append((f"[{prefix}{key}]", key, value))
+        elif isinstance(value, tuple) and value and isinstance(value[0], dict):
+            below += [(f"[[{prefix}{key}]]", key, each) for each in value]
+        else:
+            yield f"{tomli_w.dumps({key: 0}).removesuffix(' = 0' + chr(10))} = {_value(value)}"
+    for heading, key, inner in below:
+        yield f"\n{heading}"
+        yield from _lines(inner, f"{prefix}{key}.")
+
+
+def _value(value: tuple[Any, ...] | str | float | date) -> str:
+    if isinstance(value, tuple):
+        if value and isinstance(value[0], tuple):
+            return "[\n" + "".join(f"    {_value(row)},\n" for row in value) + "]"
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return f"{int(value):_}"
+    return tomli_w.dumps({"v": str(value) if isinstance(value, str) else value}).removeprefix("v = ").strip()

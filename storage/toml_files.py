@@ -1,0 +1,93 @@
+"""Reading the TOML files that people write by hand, and naming the place of a mistake in them."""
+
+import tomllib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from limits.errors import UserError
+from storage.tabular import decode
+
+Document = dict[str, Any]
+Checked = TypeVar("Checked", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class TomlFormat:
+    # Such as "limit file".
+    kind: str
+    version: int
+    # The page of the manual that shows it.
+    manual: str
+    # Tables whose keys are the user's own words, and keep their letter case.
+    free_tables: tuple[str, ...] = ()
+    # Keys that messages show in capitals.
+    capitals: tuple[str, ...] = ()
+    # The format's own wording of a cause, from the error, the keys that lead to it and the value there.
+    cause: Callable[[ErrorDetails, list[str], Any], str | None] = lambda *_: None
+
+    def read(self, path: Path) -> Document:
+        """The file's keys in lower case, if this release can read its version."""
+        try:
+            # Text pasted from a PDF or a mail brings no-break spaces and odd line ends.
+            text = decode(path.read_bytes()).lstrip("\ufeff").replace("\N{NO-BREAK SPACE}", " ")
+            document: Document = self._lower_keys(tomllib.loads("\n".join(text.splitlines())), path)
+        except OSError as error:
+            raise UserError(f"{path} cannot be read: {error.strerror}. Check the file's name.") from None
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise UserError(
+                f"{path} is not a {self.kind}: {error}. A {self.kind} is TOML, as {self.manual} shows."
+            ) from None
+        version = document.get("format")
+        if not isinstance(version, int):
+            raise UserError(
+                f"{path} does not say its format. A {self.kind} starts with: format = {self.version}"
+            )
+        if version > self.version:
+            raise UserError(f"{path} has format {version}, from a later emcbench. Update emcbench to use it.")
+        return document
+
+    def validate(self, model: type[Checked], document: Document, path: Path) -> Checked:
+        try:
+            return model.model_validate(document)
+        except ValidationError as error:
+            # A misspelt key also shows as a missing one, and the misspelling says more.
+            first = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+            raise UserError(f"{path}: {self._describe(first, document)}.") from None
+
+    def _lower_keys(self, value: Any, path: Path) -> Any:
+        if isinstance(value, list):
+            return [self._lower_keys(each, path) for each in value]
+        if not isinstance(value, dict):
+            return value
+        lowered = {}
+        for key, each in value.items():
+            if key.lower() in lowered:
+                raise UserError(f'{path}: "{key}" stands twice, in different letter case. Use one spelling.')
+            lowered[key.lower()] = each if key.lower() in self.free_tables else self._lower_keys(each, path)
+        return lowered
+
+    def _describe(self, error: ErrorDetails, document: Document) -> str:
+        """Such as "row 3 (SW), mhz: the range does not rise. Give the lower frequency first"."""
+        places: list[str] = []
+        node: Any = document
+        for step in error["loc"]:
+            if isinstance(node, list) and isinstance(step, int) and step < len(node):
+                node = node[step]
+                if isinstance(node, dict):
+                    name = node.get("band") or node.get("name")
+                    places[-1] += f" {step + 1}" + (f" ({name})" if name else "")
+            elif isinstance(node, dict) and isinstance(step, str):
+                places.append(step.upper() if step in self.capitals else step)
+                node = node.get(step)
+            else:
+                break  # The rest is pydantic's own path, which the file does not show.
+        cause = self.cause(error, places, node) or {
+            "missing": "it is missing. Add it",
+            "extra_forbidden": f"there is no such key. Check its spelling against {self.manual}",
+        }.get(error["type"], error["msg"].removeprefix("Value error, "))
+        return f"{', '.join(places)}: {cause}" if places else cause
