@@ -49,6 +49,10 @@ class Equipment(Model):
     # Its values are made up for the simulated bench, and must not correct a real measurement.
     example: bool = False
 
+    def is_overdue(self, today: date) -> bool:
+        """A calibration holds through the day on which it is due."""
+        return self.calibration_due is not None and self.calibration_due < today
+
     def correction(self, positions: tuple[str, ...] = ()) -> Correction | None:
         kind = CORRECTION_KINDS.get(self.category)
         if kind and self.table:

@@ -1,0 +1,246 @@
+"""Checks of the signal path. A loose cable or a compressed amplifier reads low, which looks like a PASS."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from math import log10, sqrt
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from app.plans.scan_table import usual_bandwidth_hz
+from limits.corrections import Correction, correct
+from limits.frequency import format_frequency, format_range
+from limits.lines import compare_bandwidth
+from limits.trace import Overload, Role, Trace
+from limits.units import Detector, Floats, Unit, format_db
+from storage.plans.equipment import Equipment
+
+# From a frequency and a bandwidth to the raw PK reading of the highest level near there.
+Read = Callable[[float, float], Trace]
+
+_LINES_COMPARED = 7
+_LINE_OVER_FLOOR_DB = 15.0
+_COMPRESSION_TOLERANCE_DB = 1.0
+_CLEAR_OF_FLOOR_DB = 10.0
+# A clear rise over the ambient: of one point, of one on a transmitter that may fade, and of a whole block.
+_RISE_DB, _RISE_ON_CARRIER_DB, _BROAD_RISE_DB = 6.0, 15.0, 3.0
+_NEIGHBOURS, _BLOCK_POINTS = 20, 200
+
+
+@dataclass(frozen=True)
+class CheckOutcome:
+    passed: bool
+    text: str
+    # False for a check that did not fail, but could prove nothing either.
+    conclusive: bool = True
+
+
+def measure_comb(frequencies: Iterable[float], read: Read) -> list[Trace]:
+    """A raw reading of each line. A comb's lines are narrow, so their level does not follow the bandwidth."""
+    return [read(hz, usual_bandwidth_hz(hz)) for hz in frequencies]
+
+
+def compare_with_comb(
+    comb: Equipment,
+    range_hz: tuple[float, float],
+    corrections: Sequence[Correction],
+    unit: Unit,
+    position: str,
+    read: Read,
+    tolerance_db: float,
+) -> CheckOutcome:
+    """Read some lines of the reference that lie in the range and in the corrections' tables."""
+    reference = {hz: level for hz, level in sorted(comb.table) if range_hz[0] <= hz <= range_hz[1]}
+    offsets_db = _offsets_db(list(reference), corrections, unit, position)
+    if not offsets_db:
+        return CheckOutcome(
+            False,
+            f'The signal path was not checked: the reference of "{comb.name}" has no line from '
+            f"{format_range(*range_hz)} that the corrections cover. Store a reference for this range.",
+        )
+    lines_hz = _spread(list(offsets_db))
+    errors_db = {}
+    for hz, reading in zip(lines_hz, measure_comb(lines_hz, read), strict=True):
+        if reading.overload is Overload.YES:
+            return CheckOutcome(
+                False,
+                f'The signal path was not checked: "{comb.name}" overloads the instrument at '
+                f"{format_frequency(hz)}. Use more attenuation.",
+            )
+        errors_db[hz] = float(reading.level.max()) + offsets_db[hz] - reference[hz]
+    worst_hz = max(errors_db, key=lambda hz: abs(errors_db[hz]))
+    error_db = errors_db[worst_hz]
+    found = (
+        f"{format_db(abs(error_db))} dB {'low' if error_db < 0 else 'high'} at {format_frequency(worst_hz)}"
+    )
+    if abs(error_db) <= tolerance_db + 1e-9:
+        return CheckOutcome(
+            True,
+            f'The signal path agrees with "{comb.name}" within {tolerance_db:g} dB at {len(lines_hz)} of its '
+            f"lines from {format_range(lines_hz[0], lines_hz[-1])}; the worst reads {found}.",
+        )
+    advice = (
+        "Check the connectors, the cables, the amplifier's supply and that the generator is on."
+        if error_db < 0
+        else "Check that the plan lists the attenuators and amplifiers that are really in the path."
+    )
+    return CheckOutcome(
+        False,
+        f'The signal path reads {found} against the reference of "{comb.name}", where {tolerance_db:g} dB '
+        f"is allowed. {advice}",
+    )
+
+
+def _offsets_db(
+    frequencies: list[float], corrections: Sequence[Correction], unit: Unit, position: str
+) -> dict[float, float]:
+    """What is added to a reading in dBµV at each of the frequencies that the corrections cover."""
+    if not frequencies:
+        return {}
+    zero = Trace(np.array(frequencies), np.zeros(len(frequencies)), Unit.DBUV, Detector.PK)
+    parts = correct(replace(zero, position=position), corrections, unit)
+    return dict(
+        sorted(pair for part in parts for pair in zip(part.hz.tolist(), part.level.tolist(), strict=True))
+    )
+
+
+def _spread(frequencies: list[float]) -> list[float]:
+    """The lowest, the highest, and those nearest to even steps of lg f between them."""
+    if len(frequencies) <= _LINES_COMPARED:
+        return frequencies
+    left, chosen = list(frequencies), []
+    for wanted_hz in np.geomspace(frequencies[-1], frequencies[0], _LINES_COMPARED):
+        chosen.append(left.pop(int(np.abs(np.log(np.array(left) / wanted_hz)).argmin())))
+    return sorted(chosen)
+
+
+def comb_reference(traces: Sequence[Trace]) -> tuple[tuple[float, float], ...]:
+    """The (Hz, level) of the comb's lines in the corrected scans of one position; empty if none stand out."""
+    scans = [each for each in traces if each.role is Role.SCAN and each.overload is not Overload.YES]
+    peak_scans = [each for each in scans if each.detector is Detector.PK] or scans
+    found = sorted(
+        (float(trace.hz[point]), float(trace.level[point]), _resolution_hz(trace, point))
+        for trace in peak_scans
+        for point in _line_points(trace)
+    )
+    lines: list[tuple[float, float, float]] = []
+    for line in found:
+        if lines and line[0] - lines[-1][0] <= line[2]:
+            lines[-1] = max(lines[-1], line, key=lambda each: each[1])
+        else:
+            lines.append(line)
+    return tuple((hz, round(level, 2)) for hz, level, _ in _evenly_spaced(lines))
+
+
+def _resolution_hz(trace: Trace, point: int) -> float:
+    return max(trace.rbw_hz or 0.0, 1.5 * float(np.diff(trace.hz[max(point - 1, 0) : point + 2]).min()))
+
+
+def _line_points(trace: Trace) -> list[int]:
+    """An end of the trace may lie on a line's skirt, so it does not count."""
+    floor = _by_block(trace.level, 25)
+    tops = (trace.level >= _highest_near(trace.level, 2)) & (trace.level >= floor + _LINE_OVER_FLOOR_DB)
+    return [int(point) + 1 for point in np.flatnonzero(tops[1:-1])]
+
+
+def _evenly_spaced(lines: list[tuple[float, float, float]]) -> list[tuple[float, float, float]]:
+    """Without transmitters and spurs: a comb's line has another at the usual spacing."""
+    if len(lines) < 5:
+        return lines
+    hz = np.array([line[0] for line in lines])
+    spacing_hz = float(np.median(np.diff(hz)))
+    even = [
+        (at_hz, level, slack_hz)
+        for at_hz, level, slack_hz in lines
+        if any(
+            hz.searchsorted(next_hz - slack_hz) < hz.searchsorted(next_hz + slack_hz, "right")
+            for next_hz in (at_hz - spacing_hz, at_hz + spacing_hz)
+        )
+    ]
+    return even if 2 * len(even) > len(lines) else lines
+
+
+def compression_outcome(before: Trace, after: Trace, step_db: float, floor_level: float) -> CheckOutcome:
+    """`after` is read with `step_db` more in front of the amplifier. All levels are raw, the floor's too."""
+    top = int(before.level.argmax())
+    hz, level = float(before.hz[top]), float(before.level[top])
+    point = after.nearest(hz)
+    after_level = float(after.level[max(point - 2, 0) : point + 3].max())
+    fall_db, signal = level - after_level, f"the strongest signal, at {format_frequency(hz)},"
+    fell = f"{signal} fell by {format_db(fall_db)} dB with a {step_db:g} dB attenuator"
+    if Overload.YES in (before.overload, after.overload):
+        return CheckOutcome(False, f"Compression: {signal} overloads the instrument. Use more attenuation.")
+    if (
+        abs(fall_db - step_db) <= _COMPRESSION_TOLERANCE_DB + 1e-9
+        and level >= floor_level + _CLEAR_OF_FLOOR_DB
+    ):
+        return CheckOutcome(True, f"No compression: {fell}.")
+    # At worst a peak detector reads the sum of the voltages of signal and noise.
+    with_noise = 20 * log10(10 ** ((level - step_db) / 20) + 10 ** (floor_level / 20))
+    noise_explains = fall_db < step_db and after_level <= with_noise + _COMPRESSION_TOLERANCE_DB
+    if level - step_db < floor_level + _CLEAR_OF_FLOOR_DB:
+        noise_explains |= after_level < floor_level + _CLEAR_OF_FLOOR_DB
+    if noise_explains:
+        return CheckOutcome(
+            True,
+            f"Compression could not be checked: {signal} is too near the noise floor for a step of "
+            f"{step_db:g} dB. Use a smaller attenuator.",
+            conclusive=False,
+        )
+    advice = (
+        "The amplifier is compressed, so levels read too low. Attenuate before it, or measure without it."
+        if fall_db < step_db
+        else "Check the attenuator's value and its connectors, and that the signal is steady."
+    )
+    return CheckOutcome(False, f"The compression check failed: {fell}. {advice}")
+
+
+def looks_like_ambient(scans: Sequence[Trace], ambient: Sequence[Trace]) -> bool:
+    """Whether the scans of one position nowhere rise clearly above its ambient.
+
+    Only traces of one detector and bandwidth are compared. With nothing to compare, the answer is False.
+    """
+    compared = False
+    for scan in scans:
+        for quiet in ambient:
+            points = scan.within(quiet.start_hz, quiet.stop_hz)
+            if not _alike(scan, quiet) or not scan.hz[points].size:
+                continue
+            if _rises(scan.part(points), quiet):
+                return False
+            compared = True
+    return compared
+
+
+def _alike(scan: Trace, quiet: Trace) -> bool:
+    return (
+        scan.role is not Role.FINAL
+        and (scan.detector, scan.unit) == (quiet.detector, quiet.unit)
+        and not (scan.rbw_hz and quiet.rbw_hz and compare_bandwidth(scan.rbw_hz, quiet.rbw_hz))
+    )
+
+
+def _rises(scan: Trace, quiet: Trace) -> bool:
+    floor = _by_block(quiet.level, 50)
+    # One standard deviation of the noise, from neighbouring points, which few carriers do not move.
+    noise_db = float(np.median(np.abs(np.diff(quiet.level)))) / 0.954 if len(quiet) > 1 else 0.0
+    clear_db = max(_RISE_DB, 3.5 * noise_db)
+    highest = _highest_near(quiet.level, min(_NEIGHBOURS, max(len(quiet) // 10, 2)))
+    ceiling = highest + np.where(highest > floor + 2 * clear_db, max(_RISE_ON_CARRIER_DB, clear_db), clear_db)
+    if (scan.level > np.interp(scan.hz, quiet.hz, ceiling)).any():
+        return True
+    # Broadband noise lifts a whole block, though no single point stands out.
+    lift_db = _by_block(scan.level - np.interp(scan.hz, quiet.hz, quiet.level), 50)
+    points = min(len(scan), _BLOCK_POINTS)
+    return points > _NEIGHBOURS and bool(lift_db.max() > max(_BROAD_RISE_DB, 10 * noise_db / sqrt(points)))
+
+
+def _highest_near(level: Floats, neighbours: int) -> Floats:
+    windows = sliding_window_view(np.pad(level, neighbours, mode="edge"), 2 * neighbours + 1)
+    return np.asarray(windows.max(axis=1))
+
+
+def _by_block(level: Floats, percentile: float) -> Floats:
+    """For each point, the percentile of its block."""
+    blocks = np.array_split(level, max(len(level) // _BLOCK_POINTS, 1))
+    return np.concatenate([np.full(len(block), np.percentile(block, percentile)) for block in blocks])

@@ -1,0 +1,222 @@
+"""What can be known to be wrong with a plan before anything is measured."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import combinations
+
+from app.plans.scan_table import usual_bandwidth_hz
+from instruments.receiver import Capabilities
+from limits.basis import Basis
+from limits.corrections import TRANSDUCER_UNITS, Correction, Kind
+from limits.frequency import format_frequency, format_range
+from limits.lines import LimitLine, compare_bandwidth
+from limits.spans import Span, intersect, subtract, union
+from limits.units import Detector, Unit
+from storage.plans.equipment import Category, Equipment
+from storage.plans.plan import Plan, Position
+
+_TRANSDUCERS = {Unit.DBUV_M: "an antenna", Unit.DBUA_M: "a loop antenna", Unit.DBUA: "a current probe"}
+_SPANS_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`text` gives the cause and the way out. What does not block a run is stated with its result."""
+
+    text: str
+    blocking: bool
+
+
+def check_plan(
+    plan: Plan, basis: Basis, capabilities: Capabilities | None = None, today: date | None = None
+) -> list[Problem]:
+    """The blocking problems come first. Without `capabilities`, the instrument is not checked."""
+    lines = basis.criteria.required_lines(basis.limit)
+    if not lines:
+        scope = basis.criteria.describe_scope(basis.limit)
+        return [Problem(f"The limit has no line in the scope ({scope}). Choose other bands or range.", True)]
+    served = [position.range_hz or (0.0, 1e15) for position in plan.positions]
+    problems = [
+        *_scope_problems(_spans(lines), served),
+        *_path_problems(plan, basis, _spans(lines)),
+        *_equipment_problems(plan, basis, today or date.today()),
+    ]
+    if capabilities:
+        measured = [part for line in lines for span in union(served) if (part := line.clipped(*span))]
+        problems += _example_problems(plan, capabilities)
+        problems += _reach_problems(measured, capabilities)
+        problems += _frontend_problems(plan, capabilities)
+    return sorted(dict.fromkeys(problems), key=lambda problem: not problem.blocking)
+
+
+def _spans(lines: Iterable[LimitLine]) -> list[Span]:
+    return union((line.start_hz, line.stop_hz) for line in lines)
+
+
+def _without(spans: Iterable[Span], taken: Iterable[Span]) -> list[Span]:
+    """A table read in MHz may end a rounding error short of a band's edge."""
+    return [(start, stop) for start, stop in subtract(spans, taken) if stop > start * (1 + 1e-12)]
+
+
+def _named(spans: Sequence[Span]) -> str:
+    if len(spans) > _SPANS_NAMED:
+        return f"{len(spans)} ranges from {format_range(spans[0][0], spans[-1][1])}"
+    return ", ".join(format_range(*span) for span in spans)
+
+
+def _scope_problems(scope: list[Span], served: list[Span]) -> Iterator[Problem]:
+    if left := _without(scope, served):
+        yield Problem(
+            f"No position covers {_named(left)}, so the result cannot be PASS. "
+            "Add a position for it, or narrow the scope.",
+            not intersect(scope, served),
+        )
+
+
+def _path_problems(plan: Plan, basis: Basis, scope: list[Span]) -> Iterator[Problem]:
+    """A fault that several positions share is told once."""
+    places: dict[Problem, list[str]] = {}
+    for position in plan.positions:
+        for problem in _problems_at(position, basis, scope):
+            places.setdefault(problem, []).append(position.name)
+    for problem, names in places.items():
+        where = "every position" if 1 < len(names) == len(plan.positions) else "; ".join(names)
+        yield Problem(f"At {where}: {problem.text}", problem.blocking)
+
+
+def _problems_at(position: Position, basis: Basis, scope: list[Span]) -> Iterator[Problem]:
+    part = intersect(scope, [position.range_hz]) if position.range_hz else scope
+    if not part:
+        return
+    unit = basis.limit.unit
+    chain = [each for each in basis.corrections if each.applies_at(position.name)]
+    transducers = [each for each in chain if each.kind in TRANSDUCER_UNITS]
+    wrong = [each for each in transducers if TRANSDUCER_UNITS[each.kind] is not unit]
+    for each in wrong:
+        yield Problem(
+            f'"{each.name}" gives {TRANSDUCER_UNITS[each.kind].label}, but the limit is in {unit.label}. '
+            "Take it out of the path, or choose the limit of its method.",
+            True,
+        )
+    if unit in _TRANSDUCERS and len(wrong) == len(transducers):
+        yield Problem(
+            f"the instrument reads dBµV, but the limit is in {unit.label}. "
+            f"Add {_TRANSDUCERS[unit]} with its factor.",
+            True,
+        )
+    # The scan between the bands is corrected too, so an overlap in a gap counts.
+    for one, other in combinations(transducers, 2):
+        if both := intersect(intersect([one.range_hz], [other.range_hz]), [(part[0][0], part[-1][1])]):
+            yield Problem(
+                f'"{one.name}" and "{other.name}" both apply from {_named(both)}. '
+                "Keep one, and give the other a position of its own.",
+                True,
+            )
+    tables = [[each] for each in chain if each.kind not in TRANSDUCER_UNITS]
+    for side_by_side in [transducers, *tables] if transducers and not wrong else tables:
+        yield from _coverage_problems(side_by_side, part)
+
+
+def _coverage_problems(tables: list[Correction], part: list[Span]) -> Iterator[Problem]:
+    if left := _without(part, [each.range_hz for each in tables]):
+        names = " or ".join(f'"{each.name}"' for each in tables)
+        yield Problem(
+            f"the table of {names} does not cover {_named(left)}, which will count as unmeasured. "
+            "Use equipment that is calibrated there, or narrow the scope.",
+            False,
+        )
+
+
+def _in_use(plan: Plan) -> list[Equipment]:
+    """A receiver is in use whether or not a position names it."""
+    named = {name for position in plan.positions for name in position.equipment}
+    return [each for each in plan.equipment if each.name in named or each.category is Category.RECEIVER]
+
+
+def _equipment_problems(plan: Plan, basis: Basis, today: date) -> Iterator[Problem]:
+    for each in _in_use(plan):
+        if each.is_overdue(today):
+            yield Problem(
+                f'The calibration of "{each.name}" was due on {each.calibration_due}. '
+                "Have it calibrated and enter the new date, or use another.",
+                False,
+            )
+    for correction in basis.corrections:
+        if correction.kind is Kind.NETWORK and basis.limit.network_included and any(correction.db):
+            yield Problem(
+                f"{basis.limit.standard or 'The limit'} allows for the artificial network already, yet the "
+                f'factor of "{correction.name}" will be added. Use the network without a factor.',
+                False,
+            )
+
+
+def _example_problems(plan: Plan, capabilities: Capabilities) -> Iterator[Problem]:
+    names = ", ".join(f'"{each.name}"' for each in _in_use(plan) if each.example)
+    if names and not capabilities.simulated:
+        yield Problem(
+            f"The values of {names} are made up for the simulated bench, and {capabilities.name} is a real "
+            "instrument. Choose your own equipment from the library.",
+            True,
+        )
+
+
+def _reach_problems(lines: list[LimitLine], capabilities: Capabilities) -> Iterator[Problem]:
+    name, reach = capabilities.name, (capabilities.min_hz, capabilities.max_hz)
+    reached = [part for line in lines if (part := line.clipped(*reach))]
+    if left := _without(_spans(lines), [reach]):
+        yield Problem(
+            f"{name} measures from {format_range(*reach)} and cannot reach {_named(left)}. "
+            "Use another instrument there, or narrow the scope.",
+            not reached,
+        )
+    by_bandwidth: dict[float, list[LimitLine]] = {}
+    for line in reached:
+        by_bandwidth.setdefault(line.bandwidth_hz or usual_bandwidth_hz(line.start_hz), []).append(line)
+    for wanted_hz, those in sorted(by_bandwidth.items()):
+        widths = {compare_bandwidth(hz, wanted_hz) for hz in capabilities.bandwidths_hz}
+        if 0 not in widths:
+            effect = (
+                "A wider one is used, which cannot prove a line exceeded"
+                if 1 in widths
+                else "A narrower one is used, which cannot prove a line met"
+            )
+            yield Problem(
+                f"{name} has no bandwidth of {format_frequency(wanted_hz)} for {_named(_spans(those))}. "
+                f"{effect}. Use another instrument, or accept the deviation.",
+                False,
+            )
+    for detector in dict.fromkeys([Detector.PK, *(line.detector for line in reached)]):
+        if reached and detector not in capabilities.detectors:
+            effect = (
+                f"Where a higher detector reads over the {detector} line, the result stays INCOMPLETE"
+                if any(each.never_reads_under(detector) for each in capabilities.detectors)
+                else f"Nothing can prove a {detector} line met"
+            )
+            yield Problem(
+                f"{name} has no {detector} detector. {effect}. Use an instrument that has one.", False
+            )
+
+
+def _frontend_problems(plan: Plan, capabilities: Capabilities) -> Iterator[Problem]:
+    procedure, name, steps_db = plan.procedure, capabilities.name, capabilities.attenuations_db
+    texts = []
+    if steps_db and procedure.attenuation_db not in steps_db:
+        used_db = next((db for db in steps_db if db >= procedure.attenuation_db), steps_db[-1])
+        texts.append(
+            f"{name} has no attenuation of {procedure.attenuation_db:g} dB, so {used_db:g} dB is used. "
+            "Choose that in the plan, or add an attenuator to the path."
+        )
+    if procedure.preamplifier and not capabilities.preamplifier:
+        texts.append(
+            f"{name} has no preamplifier, so the noise floor will be higher than planned. "
+            "Add an amplifier to the path, or switch the preamplifier off in the plan."
+        )
+    if procedure.time_domain and not capabilities.time_domain:
+        texts.append(
+            f"{name} has no time-domain scan, so its ordinary scan is used, which takes longer. "
+            "Allow the time, or use a receiver that has one."
+        )
+    if any(position.lisn_line for position in plan.positions) and not capabilities.switches_lisn:
+        texts.append(f"{name} cannot switch the network's line. Switch it by hand when you are prompted.")
+    return (Problem(text, False) for text in texts)
