@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from limits.errors import UserError
-from storage.plans.plan import Plan
+from storage.methods import load_method
+from storage.plans.plan import Plan, Setup
 
 _FALLS = "range_hz: the range does not rise. Give the lower frequency first."
 
@@ -11,6 +12,7 @@ _FALLS = "range_hz: the range does not rise. Give the lower frequency first."
 def find_mistakes(plan: Plan) -> Iterator[str]:
     """Each names the key, the cause and the way out."""
     known = [each.name for each in plan.equipment]
+    yield from _in_setup(plan.setup)
     yield from _twice("positions", (each.name for each in plan.positions))
     yield from _twice("eut, modes", plan.eut.modes)
     yield from _twice("equipment", known)
@@ -33,6 +35,28 @@ def find_mistakes(plan: Plan) -> Iterator[str]:
             equipment.correction()
         except UserError:
             yield f"{place}, table: the frequencies do not rise. Sort the rows, and give each frequency once."
+
+
+def _in_setup(setup: Setup) -> Iterator[str]:
+    try:
+        method = load_method(setup.method)
+    except UserError as error:
+        yield f"setup, method: {error}"
+        return
+    # A misspelt key would pass as not filled in, and its value would go unchecked.
+    for table, keys, known in (
+        ("options", setup.options, [option.id for option in method.options]),
+        ("checklist", setup.checklist, [item.id for item in method.checklist]),
+    ):
+        for key in keys:
+            if key not in known:
+                way_out = f"Use {', '.join(dict.fromkeys(known))}" if known else "Leave it out"
+                yield f'setup, {table}: the method "{method.id}" has no "{key}". {way_out}.'
+    for option in method.options:
+        value, (low, high) = setup.options.get(option.id, option.default), option.bounds_mhz
+        if isinstance(value, bool) == bool(option.mhz) or (option.mhz and not low <= value <= high):
+            wanted = f"a number of MHz from {low:g} to {high:g}" if option.mhz else "true or false"
+            yield f"setup, options, {option.id}: give {wanted}."
 
 
 def _twice(place: str, names: Iterable[str]) -> Iterator[str]:

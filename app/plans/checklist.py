@@ -1,0 +1,123 @@
+"""The set-up checklist: what was entered against what the standard asks."""
+
+from math import floor, isfinite
+from typing import NamedTuple
+
+from app.plans.basis import basis_of
+from app.plans.positions import scope_of
+from limits.basis import Basis
+from limits.frequency import format_frequency
+from limits.result import Note, Topic
+from limits.spans import Span, intersect
+from storage.methods import Item, load_method
+from storage.plans.plan import Plan, Setup
+
+Entry = bool | float | str
+
+
+class ChecklistRow(NamedTuple):
+    label: str
+    # Such as "45 to 55 mm", or "yes" for a tick.
+    required: str
+    # Empty if it is not filled in.
+    entered: str
+    # None if it is not filled in.
+    ok: bool | None
+
+
+def checklist_rows(plan: Plan, basis: Basis | None = None) -> list[ChecklistRow]:
+    """Give `basis` where a run has its own: the plan's limit file may be gone."""
+    scope = scope_of(basis or basis_of(plan))
+    return [row_of(item, plan.setup.checklist.get(item.id)) for item in items_of(plan.setup, scope)]
+
+
+def checklist_notes(plan: Plan, basis: Basis | None = None) -> list[Note]:
+    """What a result must say about the set-up, the most pressing first."""
+    scope = scope_of(basis or basis_of(plan))
+    standard = load_method(plan.setup.method).standard
+    notes = [note] if (note := cut_off_note(plan.setup, scope)) else []
+    items = items_of(plan.setup, scope)
+    rows = [row_of(item, plan.setup.checklist.get(item.id)) for item in items]
+    for item, row in zip(items, rows, strict=True):
+        if row.ok is False:
+            source = f"{standard}, {item.clause}"
+            asked = f"{source} asks for {row.required}" if item.unit else f"{source} asks for it"
+            notes.append(Note(Topic.DEVIATION, f"Set-up: {row.label}: {row.entered}, but {asked}."))
+    if blank := [row.label for row in rows if row.ok is None]:
+        text = "The set-up checklist was not filled in."
+        if len(blank) < len(rows):
+            text = f"Not filled in on the set-up checklist: {'; '.join(blank)}."
+        notes.append(Note(Topic.REMARK, text))
+    return notes
+
+
+def items_of(setup: Setup, scope: list[Span]) -> list[Item]:
+    """The items that apply with these options, in this scope."""
+    return [
+        item
+        for item in load_method(setup.method).checklist
+        if item.applies(setup.options)
+        and (item.mhz is None or intersect(scope, [(item.mhz[0] * 1e6, item.mhz[1] * 1e6)]))
+    ]
+
+
+def row_of(item: Item, entry: Entry | None) -> ChecklistRow:
+    if entry is None or entry == "":
+        return ChecklistRow(item.label, required_text(item), "", None)
+    if not item.unit:
+        return ChecklistRow(item.label, "yes", "yes" if entry is True else "no", entry is True)
+    number = number_in(entry, item)
+    if number is None:
+        return ChecklistRow(item.label, required_text(item), f'"{entry}" (not a number)', False)
+    ok = (item.min or 0) <= number and (item.max is None or number <= item.max)
+    return ChecklistRow(item.label, required_text(item), _amount(number, item.unit), ok)
+
+
+def required_text(item: Item) -> str:
+    if not item.unit:
+        return "yes"
+    if item.max is None:
+        return f"at least {_amount(item.min or 0, item.unit)}"
+    if not item.min:
+        return f"at most {_amount(item.max, item.unit)}"
+    return f"{_amount(item.min, '')} to {_amount(item.max, item.unit)}"
+
+
+def number_in(entry: Entry | None, item: Item) -> float | None:
+    """Reads "13,5" and "13.5 V" too. None if the entry is no number in the item's unit."""
+    if entry is None or isinstance(entry, bool):
+        return None
+    text = str(entry).strip().casefold().removesuffix(item.unit.casefold())
+    try:
+        number = float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        return None
+    return number if isfinite(number) else None
+
+
+def cut_off_hz(setup: Setup) -> float | None:
+    """The highest frequency at which the set-up is valid, if an entered length sets one."""
+    found = [
+        # Down to 100 kHz, so that the range it is limited to reads well.
+        max(floor(min(item.cut_off / length, 1e9) * 10 + 1e-9), 1) * 1e5
+        for item in load_method(setup.method).checklist
+        if item.cut_off and (length := number_in(setup.checklist.get(item.id), item)) and length > 0
+    ]
+    return min(found, default=None)
+
+
+def cut_off_note(setup: Setup, scope: list[Span]) -> Note | None:
+    top_hz = cut_off_hz(setup)
+    if top_hz is None or not scope or scope[-1][1] <= top_hz:
+        return None
+    top = format_frequency(top_hz)
+    return Note(
+        Topic.NEXT,
+        f"At their length, the supply lines are valid only up to {top} (30/l). "
+        f"Shorten them, or limit the range to {top}.",
+        (top_hz, scope[-1][1]),
+    )
+
+
+def _amount(number: float, unit: str) -> str:
+    return f"{number:.10g}{'' if unit in ('', '°') else ' '}{unit}".replace("-", "−")

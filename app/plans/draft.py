@@ -1,0 +1,173 @@
+"""A plan while it is being made: each change keeps the other parts consistent with it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from app.plans.basis import basis_of
+from app.plans.checklist import Entry
+from app.plans.positions import expand, measured_at, needs, scope_of
+from limits.basis import Basis
+from limits.errors import UserError
+from limits.spans import Span
+from storage.methods import Method, Option, load_method, method_for
+from storage.methods.catalogue import OWN_SETUP
+from storage.plans.equipment import Category, Equipment
+from storage.plans.files import SHIPPED, read_plan
+from storage.plans.plan import LimitPlan, Plan, Position, Setup
+
+
+class Draft:
+    def __init__(self, plan: Plan) -> None:
+        basis = basis_of(plan)
+        self.basis = replace(basis, criteria=replace(basis.criteria, stations=()), corrections=())
+        self.method = load_method(plan.setup.method)
+        self.operator, self.eut, self.procedure = plan.operator, plan.eut, plan.procedure
+        self.options = dict(plan.setup.options)
+        self.checklist = dict(plan.setup.checklist)
+        # Entries of an earlier set-up. They count only once the engineer takes them over.
+        self.earlier_checklist: dict[str, Entry] = {}
+        # All that can be chosen, by name.
+        self.equipment = {each.name: each for each in plan.equipment}
+        # The names of the equipment at each position. It is kept while a position is out of scope.
+        self._paths = {each.name: each.equipment for each in plan.positions}
+        # None: they follow from the method.
+        self.own_positions: list[Position] | None = None
+        if self.positions != list(plan.positions):
+            self.own_positions = list(plan.positions)
+        # Empty: the name follows the EUT and the limit.
+        self.name = "" if plan.name == self.default_name else plan.name
+
+    @classmethod
+    def new(cls) -> "Draft":
+        return cls(read_plan(SHIPPED / "voltage.toml"))
+
+    @classmethod
+    def starting_from(cls, plan: Plan) -> "Draft":
+        """For another day's bench, on which the checklist's values are yet to be measured."""
+        draft = cls(plan)
+        draft.earlier_checklist, draft.checklist = draft.checklist, {}
+        return draft
+
+    @property
+    def default_name(self) -> str:
+        limit = self.basis.limit
+        what = f"{limit.standard} {self.method.title}".strip()
+        return ", ".join(filter(None, [self.eut.name, what, limit.variant]))
+
+    @property
+    def scope(self) -> list[Span]:
+        return scope_of(self.basis)
+
+    @property
+    def setup(self) -> Setup:
+        return Setup(method=self.method.id, options=self.options, checklist=self.checklist)
+
+    @property
+    def all_positions(self) -> list[Position]:
+        positions = self.own_positions or expand(self.method, self.options, self.basis.limit)
+        return [each.model_copy(update={"equipment": self._paths.get(each.name, ())}) for each in positions]
+
+    @property
+    def positions(self) -> list[Position]:
+        """Those that have something to measure."""
+        scope = self.scope
+        return [each for each in self.all_positions if measured_at(each, scope)]
+
+    def plan(self) -> Plan:
+        if not self.scope:
+            raise UserError("No limit line lies in the chosen range and bands. Include a band.")
+        if not (positions := self.positions):
+            raise UserError("No position covers the chosen range and bands. Change one or the other.")
+        choice, criteria = self.basis.choice, self.basis.criteria
+        used = dict.fromkeys(name for each in positions for name in each.equipment)
+        return Plan(
+            name=self.name or self.default_name,
+            operator=self.operator,
+            eut=self.eut,
+            limit=LimitPlan(
+                id=choice.id,
+                band_classes=choice.band_classes,
+                relaxations=choice.relaxations,
+                impedance_ohm=choice.impedance_ohm,
+                range_hz=criteria.range_hz,
+                bands=criteria.bands,
+                quasi_peak_bands=criteria.quasi_peak_bands,
+                accepted=criteria.accepted,
+                highest_peaks=criteria.highest_peaks,
+            ),
+            setup=self.setup,
+            procedure=self.procedure,
+            positions=tuple(positions),
+            equipment=tuple(self.equipment[name] for name in used),
+        )
+
+    def set_basis(self, basis: Basis) -> None:
+        before, self.basis = method_for(self.basis.choice.id), basis
+        method = method_for(basis.choice.id)
+        if method != before:
+            self.set_method(method or load_method(OWN_SETUP))
+
+    def set_method(self, method: Method) -> None:
+        """Another set-up: nothing that was said about the last one holds."""
+        if method != self.method:
+            self.method, self.own_positions = method, None
+            self.options, self.checklist, self.earlier_checklist, self._paths = {}, {}, {}, {}
+
+    def set_option(self, option: Option, value: bool | float) -> None:
+        low_mhz, high_mhz = option.bounds_mhz
+        if option.mhz and not low_mhz <= value <= high_mhz:
+            raise UserError(f"{option.label}: give a frequency from {low_mhz:g} MHz to {high_mhz:g} MHz.")
+        self.options[option.id] = value
+        if value == option.default:
+            del self.options[option.id]
+
+    def set_positions(self, positions: Sequence[Position] | None) -> None:
+        """The engineer's own, each with its equipment; None returns to the method's."""
+        self.own_positions = list(positions) if positions else None
+        self._paths |= {each.name: each.equipment for each in positions or ()}
+
+    def limit_range_to(self, stop_hz: float) -> None:
+        criteria = self.basis.criteria
+        start_hz = criteria.range_hz[0] if criteria.range_hz else self.scope[0][0]
+        self.basis = replace(self.basis, criteria=replace(criteria, range_hz=(start_hz, stop_hz)))
+
+    def enter(self, item_id: str, entry: Entry | None) -> None:
+        if entry is None:
+            self.checklist.pop(item_id, None)
+        else:
+            self.checklist[item_id] = entry
+
+    def use(self, name: str, positions: Iterable[Position], used: bool = True) -> None:
+        for position in positions:
+            others = tuple(each for each in self._paths.get(position.name, ()) if each != name)
+            self._paths[position.name] = (*others, name) if used else others
+
+    def take_library(self, library: Iterable[Equipment]) -> list[str]:
+        """The library has the newest calibration. Returns the names whose copy in the plan it replaces."""
+        newest = {each.name: each for each in library}
+        used = dict.fromkeys(name for path in self._paths.values() for name in path)
+        replaced = [name for name in used if newest.get(name, self.equipment[name]) != self.equipment[name]]
+        self.equipment = {name: self.equipment[name] for name in used} | newest
+        return replaced
+
+    def missing(self) -> dict[Category, list[str]]:
+        """The positions that lack equipment which the method calls for."""
+        lacking: dict[Category, list[str]] = {}
+        for position in self.positions:
+            present = {self.equipment[name].category for name in position.equipment}
+            for category in needs(self.method, position):
+                if category not in present:
+                    lacking.setdefault(category, []).append(position.name)
+        return lacking
+
+    def example(self) -> Plan | None:
+        """The method's shipped plan, if it has equipment."""
+        path = SHIPPED / f"{self.method.id}.toml"
+        return plan if path.is_file() and (plan := read_plan(path)).equipment else None
+
+    def use_example_equipment(self) -> None:
+        if example := self.example():
+            self.equipment |= {each.name: each for each in example.equipment}
+            paths = {each.name: each.equipment for each in example.positions}
+            for position in self.all_positions:
+                self._paths[position.name] = paths.get(position.name, example.positions[0].equipment)

@@ -1,0 +1,44 @@
+"""From a method's rules to a plan's positions."""
+
+from limits.basis import Basis
+from limits.lines import Limit
+from limits.spans import Span, hull, intersect, union
+from storage.methods import Method, Options
+from storage.plans.equipment import Category
+from storage.plans.plan import Position
+
+
+def expand(method: Method, options: Options, limit: Limit) -> list[Position]:
+    """The method's positions, as yet without equipment."""
+    settings = method.settings(options)
+    lowest_hz, highest_hz = hull((line.start_hz, line.stop_hz) for line in limit.lines)
+
+    def hz(end: float | str | None, open_hz: float) -> float:
+        return open_hz if end is None else round((settings[end] if isinstance(end, str) else end) * 1e6, 3)
+
+    positions = []
+    for rule in method.positions:
+        start_hz, stop_hz = hz(rule.from_mhz, lowest_hz), hz(rule.to_mhz, highest_hz)
+        if rule.applies(settings) and start_hz < stop_hz:
+            positions.append(
+                Position(
+                    name=rule.name,
+                    instruction=rule.instruction,
+                    range_hz=(start_hz, stop_hz) if rule.from_mhz or rule.to_mhz else None,
+                    lisn_line=rule.lisn_line,
+                )
+            )
+    return positions
+
+
+def scope_of(basis: Basis) -> list[Span]:
+    """The frequencies that have a required line."""
+    return union((line.start_hz, line.stop_hz) for line in basis.criteria.required_lines(basis.limit))
+
+
+def measured_at(position: Position, scope: list[Span]) -> list[Span]:
+    return intersect(scope, [position.range_hz]) if position.range_hz else scope
+
+
+def needs(method: Method, position: Position) -> tuple[Category, ...]:
+    return next((rule.needs for rule in method.positions if rule.name == position.name), ())

@@ -1,0 +1,48 @@
+"""Finds and reads the method files."""
+
+from fnmatch import fnmatchcase
+from functools import cache
+from pathlib import Path
+
+from limits.errors import UserError
+from resources import ROOT
+from storage.limit_files.table import CLASS_ENDING
+from storage.methods.schema import FORMAT, Method
+from storage.toml_files import TomlFormat
+
+BUILT_IN = ROOT / "methods"
+# For a limit that no other method claims.
+OWN_SETUP = "own"
+_TOML = TomlFormat("method file", FORMAT, "docs/plans.md")
+
+
+def read_method(path: Path) -> Method:
+    document = _TOML.read(path)
+    del document["format"]
+    for name in document.pop("include", []):
+        part = _TOML.read(BUILT_IN / "parts" / f"{name}.toml")
+        for key in ("options", "checklist"):
+            document[key] = document.get(key, []) + part.get(key, [])
+    return _TOML.validate(Method, document | {"id": path.stem}, path)
+
+
+@cache
+def methods() -> tuple[Method, ...]:
+    return tuple(map(read_method, sorted(BUILT_IN.glob("*.toml"))))
+
+
+def load_method(method_id: str) -> Method:
+    for method in methods():
+        if method.id == method_id:
+            return method
+    raise UserError(f'There is no method "{method_id}". Use {", ".join(each.id for each in methods())}.')
+
+
+def method_for(limit_id: str) -> Method | None:
+    """The method that a built-in limit is measured by; None for a lab's own file."""
+    table_id = CLASS_ENDING.sub("", limit_id.strip()).lower().replace("\\", "/")
+    if table_id.endswith(".toml"):
+        return None
+    claimed = [each for each in methods() if any(fnmatchcase(table_id, one) for one in each.limits)]
+    named = [each for each in methods() if table_id.rpartition("/")[2] == each.id]
+    return next(iter(claimed + named), None)

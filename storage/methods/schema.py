@@ -1,0 +1,106 @@
+"""The method file's format."""
+
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from resources import ROOT
+from storage.plans.equipment import Category
+from storage.plans.model import Model
+
+FORMAT = 1
+Options = Mapping[str, bool | float]
+
+
+class Option(Model):
+    """A switch that is off at first, or with `mhz` a frequency."""
+
+    id: str
+    label: str
+    hint: str = ""
+    mhz: PositiveFloat | None = None
+    bounds_mhz: tuple[PositiveFloat, PositiveFloat] = (1e-6, 1e6)
+
+    @property
+    def default(self) -> bool | float:
+        return self.mhz or False
+
+
+class _Conditional(Model):
+    # The switches that must stand so for it to apply.
+    when: dict[str, bool] = Field(default_factory=dict)
+
+    def applies(self, options: Options) -> bool:
+        return all(bool(options.get(key)) is wanted for key, wanted in self.when.items())
+
+
+class PositionRule(_Conditional):
+    name: str
+    instruction: str
+    # A number, or the id of an option. None: that end of the limit.
+    from_mhz: PositiveFloat | str | None = None
+    to_mhz: PositiveFloat | str | None = None
+    needs: tuple[Category, ...] = ()
+    lisn_line: Literal["L1", "L2", "L3", "N"] | None = None
+
+    @property
+    def option_ids(self) -> set[str]:
+        return {*self.when, *(end for end in (self.from_mhz, self.to_mhz) if isinstance(end, str))}
+
+
+class Item(_Conditional):
+    """A line of the checklist: a number if it has a unit, otherwise a tick."""
+
+    id: str
+    label: str
+    clause: str = ""
+    unit: str = ""
+    min: float | None = None
+    max: float | None = None
+    # It applies only if the scope reaches into this range.
+    mhz: tuple[float, float] | None = None
+    # The set-up is valid up to this number divided by the entered value, in MHz.
+    cut_off: PositiveFloat | None = None
+
+
+class Drawing(Model):
+    title: str
+    # In resources/drawings.
+    file: str
+
+    def svg(self) -> str:
+        """In the light theme's colours. A group with data-item="ID" is the dimension of that item."""
+        return (ROOT / "drawings" / self.file).read_text(encoding="utf-8")
+
+
+class Method(Model):
+    # The file's name without its ending.
+    id: str
+    title: str
+    # The standard whose clauses the checklist cites.
+    standard: str = ""
+    # Patterns for the ids of the limit tables that use it, beside those that end in its own id.
+    limits: tuple[str, ...] = ()
+    # Set if the engineer names the positions: what one is called, such as "antenna".
+    own_positions: str = ""
+    drawings: tuple[Drawing, ...] = ()
+    options: tuple[Option, ...] = ()
+    positions: tuple[PositionRule, ...] = Field(min_length=1)
+    checklist: tuple[Item, ...] = ()
+
+    @model_validator(mode="after")
+    def _options_exist(self) -> Self:
+        used = self.position_option_ids.union(*(item.when for item in self.checklist))
+        if unknown := used - {option.id for option in self.options}:
+            raise ValueError(f'there is no option "{min(unknown)}". Add it under [[options]]')
+        return self
+
+    @property
+    def position_option_ids(self) -> set[str]:
+        """The options that shape the positions. The others only change the checklist."""
+        return {key for rule in self.positions for key in rule.option_ids}
+
+    def settings(self, chosen: Options) -> dict[str, bool | float]:
+        """Every option's value: as chosen, or its default."""
+        return {option.id: chosen.get(option.id, option.default) for option in self.options}
