@@ -6,8 +6,10 @@ from dataclasses import replace
 from app.judging import judged_again
 from app.review import Review
 from limits.basis import Basis
+from limits.errors import UserError
 from limits.verdict.judge import judge
 from limits.verdict.prepare import prepare
+from storage.plans.plan import Plan
 from storage.project.file import Project
 from storage.project.records import SourceFile
 from storage.scans import ScanFile
@@ -56,3 +58,13 @@ def judge_run_again(project: Project, review: Review, basis: Basis) -> Review:
     assert review.run_id is not None
     again = judged_again(review, basis)
     return replace(again, judgement_id=project.runs.add_judgement(review.run_id, basis, again.result))
+
+
+def unfinished_run_of(project: Project, plan: Plan) -> int:
+    """The id of the last run of `plan` that was stopped before its end."""
+    for run in reversed(project.runs.summaries()):
+        if run.unfinished and project.runs.load(run.id).plan == plan:
+            return run.id
+    raise UserError(
+        f'{project.path} has no unfinished run of the plan "{plan.name}" as it is now. Start a new run.'
+    )

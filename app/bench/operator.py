@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from app.review import Review
+from instruments.errors import InstrumentError
 from limits.units import Detector
 
 
@@ -59,3 +60,20 @@ class Operator(Protocol):
 
     def show(self, review: Review) -> None:
         """The run as it is stored so far. Not called for every segment."""
+
+
+class Unattended:
+    """An operator for the simulated bench, where each step carries itself out."""
+
+    def confirm(self, step: Step) -> None:
+        if step.needs_person:
+            raise InstrumentError(f"{step.title}. {step.text.splitlines()[0]}")
+
+    def edit_targets(self, station: str, targets: list[Target]) -> list[Target]:
+        return targets
+
+    def report(self, progress: Progress) -> None:
+        """Nobody is watching."""
+
+    def show(self, review: Review) -> None:
+        """Nobody is watching."""

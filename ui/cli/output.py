@@ -27,7 +27,7 @@ def print_text(text: str, style: str | None = None) -> None:
     from rich.console import Console
     from rich.text import Text
 
-    Console().print(Text(_printable(text), style or ""), soft_wrap=True)
+    Console().print(Text(printable(text), style or ""), soft_wrap=True)
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -38,13 +38,13 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
 
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for heading in headings:
-        table.add_column(Text(_printable(heading)), overflow="fold")
+        table.add_column(Text(printable(heading)), overflow="fold")
     for row in rows:
-        table.add_row(*(Text(_printable(cell)) for cell in row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 200).print(table)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """A margin must keep its sign in any code page."""
     return text.replace("−", "-")
 

@@ -1,0 +1,105 @@
+"""The checks during a run that keep a broken signal path from reading as a PASS."""
+
+from functools import partial
+
+import numpy as np
+
+from app.bench.operator import Operator, Step
+from app.bench.path_checks import compare_with_comb, compression_outcome, looks_like_ambient
+from app.bench.place import Place
+from app.bench.staging import Staging
+from limits.criteria import Station
+from limits.result import Note, Topic
+from limits.spans import hull, intersect
+from limits.trace import Overload, Role
+from limits.units import Detector
+from storage.plans.equipment import Category
+from storage.plans.plan import Plan, Position
+
+
+def check_signal_path(
+    plan: Plan, position: Position, place: Place, staging: Staging, operator: Operator
+) -> None:
+    """The run goes on only once the path agrees with the reference of the position's comb generator."""
+    review, reach = place.record.review, (place.capabilities.min_hz, place.capabilities.max_hz)
+    scope = hull((line.start_hz, line.stop_hz) for line in review.required_lines)
+    read = partial(place.highest_near, activity=f"Signal-path check, {position.name}")
+    for comb in plan.equipment_at(position):
+        if comb.category is not Category.COMB:
+            continue
+        range_hz = hull(intersect(intersect([scope], [reach]), [position.range_hz or scope]))
+        staging.arrange(position, None, comb=comb.name)
+        corrections, unit = review.basis.corrections, review.basis.limit.unit
+        compare = partial(
+            compare_with_comb,
+            comb,
+            range_hz,
+            corrections,
+            unit,
+            position.name,
+            read,
+            plan.procedure.path_tolerance_db,
+        )
+        while not (outcome := compare()).passed:
+            operator.confirm(
+                Step(
+                    "The signal-path check failed",
+                    f"{outcome.text}\nGo on to check again.",
+                    needs_person=True,
+                )
+            )
+        place.record.note(Note(Topic.REMARK, f"For {position.name}: {outcome.text}"))
+
+
+def needs_compression_check(plan: Plan, place: Place) -> bool:
+    heading = _compression_heading(place.station)
+    return bool(plan.procedure.compression_step_db) and not any(
+        note.text.startswith(heading) for note in place.record.log
+    )
+
+
+def check_compression(plan: Plan, position: Position, place: Place, staging: Staging) -> None:
+    """The strongest signal of the prescan must fall by an attenuator's step (CISPR 25, 4.4, note 2).
+
+    If it does not, the readings are too low, and the run can no longer pass.
+    """
+    scans = [
+        trace
+        for trace in place.record.at(place.station, Role.SCAN)
+        if trace.detector is Detector.PK and trace.overload is not Overload.YES and trace.rbw_hz
+    ]
+    if not scans:
+        return
+    step_db, mode = plan.procedure.compression_step_db or 0.0, place.station.mode
+    strongest = max(scans, key=lambda trace: trace.level.max())
+    hz, rbw_hz = float(strongest.hz[strongest.level.argmax()]), strongest.rbw_hz or 0.0
+    read = partial(place.highest_near, hz, rbw_hz, f"Compression check, {place.station.label}")
+    staging.arrange(position, mode)
+    before = read()
+    staging.arrange(position, mode, pad_db=step_db)
+    after = read()
+    staging.arrange(position, mode)
+    quiet = [
+        trace
+        for trace in place.record.at(Station(position.name), Role.AMBIENT)
+        if trace.detector is Detector.PK and trace.rbw_hz == rbw_hz and trace.start_hz <= hz <= trace.stop_hz
+    ]
+    floor = np.median(quiet[-1].level) if quiet else np.percentile(strongest.level, 10)
+    outcome = compression_outcome(before, after, step_db, float(floor))
+    topic = Topic.NEXT if not outcome.passed else Topic.REMARK if outcome.conclusive else Topic.WARNING
+    advice = "" if outcome.passed else " Then measure again."
+    place.record.note(Note(topic, _compression_heading(place.station) + outcome.text + advice))
+
+
+def _compression_heading(station: Station) -> str:
+    return f"Attenuator step for {station.label}. "
+
+
+def warn_if_like_ambient(place: Place) -> None:
+    ambient = place.record.at(Station(place.station.position), Role.AMBIENT)
+    if looks_like_ambient(place.record.at(place.station, Role.SCAN), ambient):
+        text = (
+            f"With the EUT on, the scan for {place.station.label} looks like the ambient. "
+            "Check that the EUT was running and that no cable is loose."
+        )
+        place.record.note(Note(Topic.WARNING, text))

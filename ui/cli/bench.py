@@ -1,0 +1,55 @@
+"""Measuring a plan from the command line."""
+
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from limits.errors import UserError
+from ui.cli.options import AsJson, Picture
+from ui.cli.output import finish_with
+from ui.cli.window import write_picture
+
+
+def run_plan(
+    plan_path: Annotated[Path, Argument(help="A plan's TOML file.", metavar="PLAN")],
+    project_path: Annotated[Path, Option("--project", help="The .emcproj file; it is made if need be.")],
+    resource: Annotated[str, Option(help="The instrument's VISA address.")],
+    yes: Annotated[bool, Option("--yes", help="Confirm the operator's steps without asking.")] = False,
+    resume: Annotated[bool, Option("--resume", help="Go on with this plan's last unfinished run.")] = False,
+    png: Picture = None,
+    as_json: AsJson = False,
+) -> None:
+    """Measure a plan, and store it as a run."""
+    from instruments.drivers import connect
+
+    from app.bench.measurement import Measurement
+    from app.plans.basis import basis_of
+    from app.runs import unfinished_run_of
+    from instruments.errors import Cancelled, InstrumentError
+    from storage.plans.files import read_plan
+    from storage.project.file import Project
+    from ui.cli.console_operator import ConsoleOperator
+
+    plan = read_plan(plan_path)
+    basis_of(plan)  # a mistake in the plan's limit is told before an instrument is touched
+    run_id = unfinished_run_of(Project(project_path), plan) if resume else None
+    with closing(connect(resource)) as receiver, ConsoleOperator(yes) as operator:
+        project = Project(project_path, create=True)
+        if run_id is None:
+            measurement = Measurement.start(project, plan, receiver, operator)
+        else:
+            measurement = Measurement.resume(project, run_id, receiver, operator)
+        kept = f"Run {measurement.run_id} keeps every finished segment. Add --resume to go on with it."
+        try:
+            review = measurement.run()
+        except InstrumentError as error:
+            raise UserError(f"{error} {kept}") from error
+        except (Cancelled, KeyboardInterrupt):
+            print(f"Stopped. {kept}", file=sys.stderr)
+            review = measurement.review
+    if png:
+        write_picture(review, png)
+    finish_with(review.result, review.basis.limit.title, as_json, id=review.run_id)

@@ -1,0 +1,100 @@
+"""The operator's side of a run, in a terminal. All of it goes to standard error."""
+
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, TextColumn
+from rich.progress import Progress as Bar
+from rich.text import Text
+
+from app.bench.operator import Progress, Step, Target, Unattended
+from app.review import Review
+from instruments.errors import Cancelled
+from limits.frequency import format_duration, format_frequency, format_range
+from limits.result import Note, Topic
+from limits.units import format_db
+from ui.cli.output import printable
+
+
+class ConsoleOperator(Unattended):
+    def __init__(self, confirms_all: bool) -> None:
+        self._confirms_all = confirms_all
+        self._console = Console(stderr=True, soft_wrap=True)
+        self._bar = Bar(
+            BarColumn(20),
+            TextColumn("{task.description}", markup=False),
+            console=self._console,
+            transient=True,
+            disable=not self._console.is_terminal,
+        )
+        self._task = self._bar.add_task("")
+        self._warned: set[Note] = set()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stop_bar()
+
+    def confirm(self, step: Step) -> None:
+        if self._confirms_all:
+            super().confirm(step)
+        self._say(f"{step.title}: {' '.join(step.text.splitlines())}")
+        if not self._confirms_all:
+            self._ask("Press Enter when that is done, or Ctrl+C to stop. ")
+
+    def edit_targets(self, station: str, targets: list[Target]) -> list[Target]:
+        if self._confirms_all:
+            return targets
+        self._say(f"Final readings for {station}:")
+        for number, target in enumerate(targets, 1):
+            where = (
+                format_range(target.start_hz, target.stop_hz)
+                if target.is_plateau
+                else format_frequency(target.start_hz)
+            )
+            self._say(
+                f"{number:3}  {where}: {', '.join(target.detectors)}; "
+                f"prescan margin {format_db(target.margin_db)} dB"
+            )
+        numbers = [str(number) for number in range(1, len(targets) + 1)]
+        while True:
+            left_out = set(
+                self._ask("Press Enter to take them all, or give the numbers to leave out. ")
+                .replace(",", " ")
+                .split()
+            )
+            if left_out <= set(numbers):
+                return [
+                    target for number, target in zip(numbers, targets, strict=True) if number not in left_out
+                ]
+            self._say(f"Give numbers from 1 to {len(targets)}.")
+
+    def report(self, progress: Progress) -> None:
+        self._bar.start()
+        text = f"{format_duration(progress.left_s)} left. {progress.activity}"
+        self._bar.update(
+            self._task, description=text, completed=progress.done_s, total=progress.done_s + progress.left_s
+        )
+
+    def show(self, review: Review) -> None:
+        """Tell the plan's warnings while there is still time to stop."""
+        for note in review.log:
+            if note.topic is not Topic.REMARK and note not in self._warned:
+                self._warned.add(note)
+                self._say(f"{note.topic.capitalize()}: {note.text}")
+
+    def _stop_bar(self) -> None:
+        if not self._bar.disable:
+            self._bar.stop()
+
+    def _say(self, text: str) -> None:
+        self._console.print(Text(printable(text)))
+
+    def _ask(self, prompt: str) -> str:
+        self._stop_bar()
+        try:
+            return self._console.input(prompt)
+        except EOFError:
+            self._say("\nNobody is there to confirm the step. For an unattended run, add --yes.")
+            raise Cancelled from None
