@@ -98,6 +98,7 @@ class ImportDialog(QDialog):
 
     def _set_project(self, path: Path) -> None:
         self._project_path = path
+        self.editor.chain.project_path = lambda: path
         self.destination.setText(f"Stored in {path.name}")
         self.destination.setToolTip(tooltip(str(path)))
 

@@ -1,6 +1,7 @@
 """The list of corrections."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QVBoxLayout, QWidget
@@ -20,6 +21,8 @@ class ChainEditor(QWidget):
         self.corrections: tuple[Correction, ...] = ()
         # Those that a correction may be tied to.
         self.positions: Sequence[str] = ()
+        # Names the project whose equipment library is offered.
+        self.project_path: Callable[[], Path | None] = lambda: None
         self.list = QListWidget()
         self.list.setFixedHeight(_VISIBLE_ROWS * (self.fontMetrics().height() + 4) + 6)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -44,7 +47,7 @@ class ChainEditor(QWidget):
         self.remove_button.setEnabled(bool(corrections))
 
     def ask_for(self, kind: Kind) -> None:
-        dialog = CorrectionDialog(self, kind, self.positions)
+        dialog = CorrectionDialog(self, kind, self.positions, self.project_path())
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.accepted.connect(lambda: self._add(dialog.correction))
         dialog.open()

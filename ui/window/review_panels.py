@@ -26,6 +26,7 @@ class ReviewPanels:
         self._session = session
         self._judged: object = None
         self.editor = BasisEditor(basis_for(DEFAULT_LIMIT_ID))
+        self.editor.chain.project_path = lambda: session.project.path if session.project else None
         self.view = ReviewView(session, self.editor)
         self.tables = ResultTables()
         self.markers = MarkerPanel(session, self.view.plot)

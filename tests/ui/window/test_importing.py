@@ -61,8 +61,8 @@ def test_a_field_strength_limit_asks_for_the_antenna_factor(user, tmp_path):
     user.click(user.banner.transducer_button)
     dialog = user.shown(CorrectionDialog)
     user.will_choose(table)
-    user.click(dialog.file_button)
-    user.pick(next(iter(dialog.answers.values())), "MHz")
+    user.click(dialog.entry.file_button)
+    user.pick(next(iter(dialog.entry.answers.values())), "MHz")
     user.click(dialog.buttons.buttons()[0])
     # ALSE class 5, LW: PK 46 dBuV/m.
     assert user.banner.headline.text() == "Worst: PK at 200 kHz (LW), margin −4.00 dB"

@@ -1,0 +1,141 @@
+"""A project's equipment library."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from app.bench.path_checks import comb_reference
+from app.runs import open_run
+from limits.corrections import TRANSDUCER_UNITS, Correction, Kind, correct
+from limits.errors import MissingInformation, Question, UserError
+from limits.trace import CorrectedTrace, Origin, Role
+from limits.units import Detector, Unit
+from storage.correction_files import CorrectionHints, read_correction
+from storage.plans.equipment import Equipment
+from storage.plans.files import read_plan
+from storage.project.file import SUFFIX, Project
+from storage.project.records import RunSummary
+from storage.scans import ScanHints, read_scan
+
+
+def library_of(project_path: Path) -> list[Equipment]:
+    """By name. A project that does not exist yet is not made."""
+    items = Project(project_path).equipment.items() if project_path.exists() else []
+    return sorted(items, key=lambda each: each.name.casefold())
+
+
+def runs_of(project_path: Path) -> list[RunSummary]:
+    return Project(project_path).runs.summaries() if project_path.exists() else []
+
+
+def is_taken(name: str, names: Iterable[str]) -> bool:
+    return name.strip().casefold() in {each.strip().casefold() for each in names}
+
+
+def free_name(name: str, names: Sequence[str]) -> str:
+    """`name`, or else "name (2)", "name (3)"..."""
+    if not is_taken(name, names):
+        return name
+    return next(other for number in count(2) if not is_taken(other := f"{name} ({number})", names))
+
+
+def store_equipment(project_path: Path, item: Equipment, former_name: str | None = None) -> Equipment:
+    """Store `item` in place of `former_name` only. If its own name is another's, it gets a number."""
+    project_path.parent.mkdir(parents=True, exist_ok=True)
+    shelf = Project(project_path, create=True).equipment
+    others = [each.name for each in shelf.items() if each.name != former_name]
+    item = item.model_copy(update={"name": free_name(item.name, others)})
+    shelf.put(item, former_name)
+    return item
+
+
+def remove_equipment(project_path: Path, name: str) -> None:
+    Project(project_path).equipment.remove(name)
+
+
+def take_over(project_path: Path, source: Path) -> list[Equipment]:
+    """Copy the equipment of another project or of a plan file. Returns the new items as they were stored."""
+    is_project = source.suffix.lower() == SUFFIX
+    offered = Project(source).equipment.items() if is_project else read_plan(source).equipment
+    known = library_of(project_path)
+    return [
+        store_equipment(project_path, item)
+        for item in offered
+        if not any(_is_copy(each, item) for each in known)
+    ]
+
+
+def _is_copy(stored: Equipment, item: Equipment) -> bool:
+    same_name = stored.name == item.name or stored.name.startswith(f"{item.name} (")
+    return same_name and stored.model_copy(update={"name": item.name}) == item
+
+
+def calibration_state(item: Equipment, today: date) -> str:
+    if item.is_overdue(today):
+        return f"OVERDUE since {item.calibration_due}"
+    if item.calibration_due:
+        return f"due {item.calibration_due}"
+    return f"done {item.calibrated_on}, no due date" if item.calibrated_on else "no dates"
+
+
+def typed_correction(text: str, kind: Kind, hints: CorrectionHints) -> Correction:
+    """A typed or pasted table, read by the same rules as a file."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "The table")
+        path.write_text(text, encoding="utf-8")
+        return read_correction(path, kind, hints)
+
+
+@dataclass(frozen=True)
+class CombScan:
+    """The lines of a comb generator that were found in a scan."""
+
+    table: tuple[tuple[float, float], ...]
+    traces: tuple[CorrectedTrace, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+
+    @property
+    def simulated(self) -> bool:
+        return any(trace.origin is Origin.SIMULATED for trace in self.traces)
+
+
+def comb_in_file(path: Path, hints: ScanHints, corrections: Sequence[Correction]) -> CombScan:
+    traces = []
+    for trace in read_scan(path, hints).traces:
+        own_unit = Unit.DBUV if trace.unit in (None, Unit.DBM) else trace.unit
+        unit = next(
+            (TRANSDUCER_UNITS[each.kind] for each in corrections if each.kind in TRANSDUCER_UNITS), own_unit
+        )
+        # Every detector reads a steady line alike.
+        traces += correct(
+            replace(trace, detector=trace.detector or Detector.PK), corrections, unit or Unit.DBUV
+        )
+    return _comb_in(path.name, traces, corrections)
+
+
+def comb_in_run(project_path: Path, run_id: int, position: str | None = None) -> CombScan:
+    review = open_run(Project(project_path), run_id)
+    scans = [trace for trace in review.traces if trace.role is Role.SCAN]
+    positions = tuple(dict.fromkeys(trace.position for trace in scans))
+    if position is None and len(positions) > 1:
+        raise MissingInformation(
+            f"{review.details.name} has several positions. Choose one.", Question.COLUMN, positions
+        )
+    position = position or next(iter(positions), "")
+    return _comb_in(
+        review.details.name,
+        [trace for trace in scans if trace.position == position],
+        [each for each in review.basis.corrections if each.applies_at(position)],
+    )
+
+
+def _comb_in(name: str, traces: Sequence[CorrectedTrace], corrections: Sequence[Correction]) -> CombScan:
+    if not (table := comb_reference(traces)):
+        raise UserError(
+            f"{name} has no line that stands 15 dB over its noise floor. "
+            "Choose a scan that was taken with the comb generator on, and without overload."
+        )
+    return CombScan(table, tuple(traces), tuple(corrections))

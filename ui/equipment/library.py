@@ -1,0 +1,207 @@
+"""The equipment of a project."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QAbstractItemView, QDialog, QHBoxLayout, QVBoxLayout, QWidget
+
+from app.equipment import (
+    CombScan,
+    calibration_state,
+    library_of,
+    remove_equipment,
+    store_equipment,
+    take_over,
+)
+from limits.frequency import format_range
+from limits.result import Verdict
+from limits.units import format_db
+from storage.plans.equipment import Category, Equipment
+from ui.appearance import current_theme
+from ui.equipment.comb_entry import comb_preview
+from ui.equipment.dialog import EquipmentDialog
+from ui.judging.correction_entry import preview_of
+from ui.plot.spectrum import SpectrumPlot
+from ui.widgets.fields import push_button
+from ui.widgets.files import ask_to_open
+from ui.widgets.jobs import Jobs
+from ui.widgets.labels import show_problem, text_label
+from ui.widgets.tables import Column, RowTable
+
+if TYPE_CHECKING:
+    from ui.window.commands import Commands
+
+_SOURCES = "Projects and plans (*.emcproj *.toml)"
+_EMPTY = (
+    "The library is empty. Add your antennas, networks, probes, cables and amplifiers, or take them over."
+)
+
+
+def _range_of(item: Equipment) -> str:
+    if item.table:
+        return format_range(min(item.table)[0], max(item.table)[0])
+    return "no values" if item.db is None else f"{format_db(item.db)} dB at all frequencies"
+
+
+def _overdue_colour(item: Equipment) -> str | None:
+    return current_theme().verdicts[Verdict.FAIL] if item.is_overdue(date.today()) else None
+
+
+_COLUMNS: list[Column[Equipment]] = [
+    Column("Name", lambda item: item.name),
+    Column("Category", lambda item: item.category + " (made-up values)" * item.example),
+    Column("Serial number", lambda item: item.serial),
+    Column("Range", _range_of),
+    Column("Calibration", lambda item: calibration_state(item, date.today()), colour=_overdue_colour),
+]
+
+
+class EquipmentLibrary(QDialog):
+    """Each change is stored at once."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QWidget, project_path: Path) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(f"Equipment library of {project_path.name}")
+        self._path = project_path
+        self._removed: list[Equipment] = []
+        self.jobs = Jobs(self)
+        self.table = RowTable(_COLUMNS)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.add_button, self.edit_button = push_button("&Add…"), push_button("&Edit…")
+        self.duplicate_button, self.remove_button = push_button("&Duplicate"), push_button("&Remove")
+        self.undo_button = push_button("&Undo removal")
+        self.take_button = push_button("&Take over…", "Copy the equipment of another project or a plan file")
+        self.close_button = push_button("Close")
+        self.summary, self.status = text_label(), text_label()
+        self.plot = SpectrumPlot()
+        self.plot.set_theme(current_theme())
+        self._lay_out()
+
+        self.table.selectionModel().selectionChanged.connect(self._show_chosen)
+        self.table.model().modelReset.connect(self._show_chosen)
+        self.table.doubleClicked.connect(lambda: self._edit(self._chosen))
+        self.add_button.clicked.connect(lambda: self._edit(None))
+        self.edit_button.clicked.connect(lambda: self._edit(self._chosen))
+        self.duplicate_button.clicked.connect(self._duplicate)
+        self.remove_button.clicked.connect(self._remove)
+        self.undo_button.clicked.connect(self._undo)
+        self.take_button.clicked.connect(self._take_over)
+        self.close_button.clicked.connect(self.accept)
+        self.jobs.failed.connect(lambda text: show_problem(self, text))
+        self.jobs.busy_changed.connect(self._enable)
+        self.finished.connect(self._close)
+        self.jobs.run(partial(library_of, project_path), self._list)
+
+    def _lay_out(self) -> None:
+        buttons = QHBoxLayout()
+        for button in (self.add_button, self.edit_button, self.duplicate_button, self.remove_button):
+            buttons.addWidget(button)
+        buttons.addWidget(self.undo_button)
+        buttons.addStretch()
+        buttons.addWidget(self.take_button)
+        foot = QHBoxLayout()
+        foot.addWidget(self.status, 1)
+        foot.addWidget(self.close_button)
+        layout = QVBoxLayout(self)
+        layout.addLayout(buttons)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.summary)
+        layout.addWidget(self.plot, 1)
+        layout.addLayout(foot)
+        self.resize(920, 620)
+
+    @property
+    def _chosen(self) -> Equipment | None:
+        return next(iter(self.table.selected_rows()), None)
+
+    def _list(self, items: list[Equipment], name: str = "") -> None:
+        self.table.set_rows(items)
+        self.table.selectRow(next((row for row, each in enumerate(self.table.rows) if each.name == name), 0))
+
+    def _show_chosen(self) -> None:
+        item = self._chosen
+        if item and item.category is Category.COMB:
+            text, scene = comb_preview(CombScan(item.table))
+        else:
+            text, scene = preview_of(item.correction() if item else None)
+        self.summary.setText(text if self.table.rows else _EMPTY)
+        self.plot.set_scene(scene)
+        self._enable()
+
+    def _enable(self) -> None:
+        idle = not self.jobs.busy
+        for button in (self.edit_button, self.duplicate_button, self.remove_button):
+            button.setEnabled(idle and self._chosen is not None)
+        self.undo_button.setEnabled(idle and bool(self._removed))
+
+    def _changed(self, status: str, name: str = "") -> None:
+        self.status.setText(status)
+        self.jobs.run(partial(library_of, self._path), partial(self._list, name=name))
+        self.changed.emit()
+
+    def _close(self) -> None:
+        """A change that is still on its way is stored, and told of."""
+        pending = self.jobs.busy
+        self.jobs.close()
+        if pending:
+            self.changed.emit()
+
+    def _edit(self, item: Equipment | None) -> None:
+        dialog = EquipmentDialog(self, item, project_path=self._path)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(lambda: self._store(dialog.equipment, item.name if item else None))
+        dialog.open()
+
+    def _store(self, item: Equipment | None, former_name: str | None = None) -> None:
+        if item:
+            self.jobs.run(partial(store_equipment, self._path, item, former_name), self._stored)
+
+    def _stored(self, item: Equipment) -> None:
+        self._changed(f'Stored "{item.name}". Plans and runs keep their own copies.', item.name)
+
+    def _duplicate(self) -> None:
+        """The copy stands for another piece, which has its own serial number and calibration."""
+        if item := self._chosen:
+            self._store(
+                item.model_copy(update={"serial": "", "calibrated_on": None, "calibration_due": None})
+            )
+
+    def _remove(self) -> None:
+        if item := self._chosen:
+            self.jobs.run(partial(remove_equipment, self._path, item.name), lambda _: self._gone(item))
+
+    def _gone(self, item: Equipment) -> None:
+        self._removed.append(item)
+        self._changed(f'Removed "{item.name}". This can be undone until the library is closed.')
+
+    def _undo(self) -> None:
+        self.jobs.run(partial(store_equipment, self._path, self._removed[-1]), self._back)
+
+    def _back(self, item: Equipment) -> None:
+        self._removed.pop()
+        self._stored(item)
+
+    def _take_over(self) -> None:
+        if source := ask_to_open(self, "Take over equipment", _SOURCES):
+            self.jobs.run(partial(take_over, self._path, source), partial(self._taken_over, source))
+
+    def _taken_over(self, source: Path, items: list[Equipment]) -> None:
+        if items:
+            self._changed(f"From {source.name}: {', '.join(each.name for each in items)}.", items[0].name)
+        else:
+            self.status.setText(f"{source.name} has no equipment that is not here already.")
+
+
+def add_equipment_action(commands: "Commands", destination: Callable[[], Path]) -> None:
+    def open_library() -> None:
+        library = EquipmentLibrary(commands.window, destination())
+        library.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        library.open()
+
+    commands.add("Measure", "&Equipment library…", open_library)
