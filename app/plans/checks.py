@@ -13,10 +13,11 @@ from limits.frequency import format_frequency, format_range
 from limits.lines import LimitLine, compare_bandwidth
 from limits.spans import Span, intersect, subtract, union
 from limits.units import Detector, Unit
-from storage.plans.equipment import Category, Equipment
+from storage.plans.equipment import CORRECTION_KINDS, Category, Equipment
 from storage.plans.plan import Plan, Position
 
 _TRANSDUCERS = {Unit.DBUV_M: "an antenna", Unit.DBUA_M: "a loop antenna", Unit.DBUA: "a current probe"}
+_NEVER_NEUTRAL = (Category.CABLE, Category.ATTENUATOR, Category.AMPLIFIER)
 _SPANS_NAMED = 4
 
 
@@ -78,17 +79,28 @@ def _path_problems(plan: Plan, basis: Basis, scope: list[Span]) -> Iterator[Prob
     """A fault that several positions share is told once."""
     places: dict[Problem, list[str]] = {}
     for position in plan.positions:
-        for problem in _problems_at(position, basis, scope):
-            places.setdefault(problem, []).append(position.name)
+        if part := intersect(scope, [position.range_hz]) if position.range_hz else scope:
+            found = [*_problems_at(position, basis, part), *_comb_problems(plan.equipment_at(position), part)]
+            for problem in found:
+                places.setdefault(problem, []).append(position.name)
     for problem, names in places.items():
         where = "every position" if 1 < len(names) == len(plan.positions) else "; ".join(names)
         yield Problem(f"At {where}: {problem.text}", problem.blocking)
 
 
-def _problems_at(position: Position, basis: Basis, scope: list[Span]) -> Iterator[Problem]:
-    part = intersect(scope, [position.range_hz]) if position.range_hz else scope
-    if not part:
-        return
+def _comb_problems(equipment: list[Equipment], part: list[Span]) -> Iterator[Problem]:
+    """A run waits for the path check to pass, which it never could."""
+    low_hz, high_hz = part[0][0], part[-1][1]
+    for each in equipment:
+        if each.category is Category.COMB and not any(low_hz <= hz <= high_hz for hz, _ in each.table):
+            yield Problem(
+                f'the reference of "{each.name}" has no line from {format_range(low_hz, high_hz)}. '
+                "Store a reference for this range, or take the generator out of the position.",
+                True,
+            )
+
+
+def _problems_at(position: Position, basis: Basis, part: list[Span]) -> Iterator[Problem]:
     unit = basis.limit.unit
     chain = [each for each in basis.corrections if each.applies_at(position.name)]
     transducers = [each for each in chain if each.kind in TRANSDUCER_UNITS]
@@ -140,6 +152,12 @@ def _equipment_problems(plan: Plan, basis: Basis, today: date) -> Iterator[Probl
             yield Problem(
                 f'The calibration of "{each.name}" was due on {each.calibration_due}. '
                 "Have it calibrated and enter the new date, or use another.",
+                False,
+            )
+        if each.category in _NEVER_NEUTRAL and each.correction() is None:
+            yield Problem(
+                f'"{each.name}" has no {CORRECTION_KINDS[each.category].label}, so the readings are not '
+                "corrected for it. Enter its value or table.",
                 False,
             )
     for correction in basis.corrections:
