@@ -36,9 +36,7 @@ if TYPE_CHECKING:
     from ui.window.commands import Commands
 
 _SOURCES = "Projects and plans (*.emcproj *.toml)"
-_EMPTY = (
-    "The library is empty. Add your antennas, networks, probes, cables and amplifiers, or take them over."
-)
+_EMPTY = "The library is empty. Add your antennas, networks, probes, cables and amplifiers, or copy them in."
 
 
 def _range_of(item: Equipment) -> str:
@@ -76,7 +74,7 @@ class EquipmentLibrary(QDialog):
         self.add_button, self.edit_button = push_button("&Add…"), push_button("&Edit…")
         self.duplicate_button, self.remove_button = push_button("&Duplicate"), push_button("&Remove")
         self.undo_button = push_button("&Undo removal")
-        self.take_button = push_button("&Take over…", "Copy the equipment of another project or a plan file")
+        self.take_button = push_button("&Copy from…", "Copy the equipment of another project or a plan file")
         self.close_button = push_button("Close")
         self.summary, self.status = text_label(), text_label()
         self.plot = SpectrumPlot()
@@ -188,7 +186,7 @@ class EquipmentLibrary(QDialog):
         self._stored(item)
 
     def _take_over(self) -> None:
-        if source := ask_to_open(self, "Take over equipment", _SOURCES):
+        if source := ask_to_open(self, "Copy equipment from a project or plan", _SOURCES):
             self.jobs.run(partial(take_over, self._path, source), partial(self._taken_over, source))
 
     def _taken_over(self, source: Path, items: list[Equipment]) -> None:
