@@ -13,6 +13,7 @@ from storage.methods import Method, Option, load_method, method_for
 from storage.methods.catalogue import OWN_SETUP
 from storage.plans.equipment import Category, Equipment
 from storage.plans.files import SHIPPED, read_plan
+from storage.plans.mistakes import position_mistakes
 from storage.plans.plan import LimitPlan, Plan, Position, Setup
 
 
@@ -24,10 +25,12 @@ class Draft:
         self.operator, self.eut, self.procedure = plan.operator, plan.eut, plan.procedure
         self.options = dict(plan.setup.options)
         self.checklist = dict(plan.setup.checklist)
-        # Entries of an earlier set-up. They count only once the engineer takes them over.
-        self.earlier_checklist: dict[str, Entry] = {}
         # All that can be chosen, by name.
         self.equipment = {each.name: each for each in plan.equipment}
+        self.library: dict[str, Equipment] = {}
+        # What the plan keeps though no position names it, such as its receiver.
+        named = {name for each in plan.positions for name in each.equipment}
+        self._unplaced = set(self.equipment) - named
         # The names of the equipment at each position. It is kept while a position is out of scope.
         self._paths = {each.name: each.equipment for each in plan.positions}
         # None: they follow from the method.
@@ -40,13 +43,6 @@ class Draft:
     @classmethod
     def new(cls) -> "Draft":
         return cls(read_plan(SHIPPED / "voltage.toml"))
-
-    @classmethod
-    def starting_from(cls, plan: Plan) -> "Draft":
-        """For another day's bench, on which the checklist's values are yet to be measured."""
-        draft = cls(plan)
-        draft.earlier_checklist, draft.checklist = draft.checklist, {}
-        return draft
 
     @property
     def default_name(self) -> str:
@@ -76,10 +72,12 @@ class Draft:
     def plan(self) -> Plan:
         if not self.scope:
             raise UserError("No limit line lies in the chosen range and bands. Include a band.")
-        if not (positions := self.positions):
+        if not self.positions:
             raise UserError("No position covers the chosen range and bands. Change one or the other.")
         choice, criteria = self.basis.choice, self.basis.criteria
-        used = dict.fromkeys(name for each in positions for name in each.equipment)
+        # The method's positions come back with a wider scope. The engineer's own would not.
+        positions = self.all_positions if self.own_positions else self.positions
+        used = self._unplaced.union(*(each.equipment for each in positions))
         return Plan(
             name=self.name or self.default_name,
             operator=self.operator,
@@ -98,7 +96,7 @@ class Draft:
             setup=self.setup,
             procedure=self.procedure,
             positions=tuple(positions),
-            equipment=tuple(self.equipment[name] for name in used),
+            equipment=tuple(each for each in self.equipment.values() if each.name in used),
         )
 
     def set_basis(self, basis: Basis) -> None:
@@ -111,7 +109,7 @@ class Draft:
         """Another set-up: nothing that was said about the last one holds."""
         if method != self.method:
             self.method, self.own_positions = method, None
-            self.options, self.checklist, self.earlier_checklist, self._paths = {}, {}, {}, {}
+            self.options, self.checklist, self._paths = {}, {}, {}
 
     def set_option(self, option: Option, value: bool | float) -> None:
         low_mhz, high_mhz = option.bounds_mhz
@@ -123,12 +121,16 @@ class Draft:
 
     def set_positions(self, positions: Sequence[Position] | None) -> None:
         """The engineer's own, each with its equipment; None returns to the method's."""
+        if positions and (mistake := next(position_mistakes(positions), None)):
+            raise UserError(mistake)
         self.own_positions = list(positions) if positions else None
         self._paths |= {each.name: each.equipment for each in positions or ()}
 
     def limit_range_to(self, stop_hz: float) -> None:
         criteria = self.basis.criteria
         start_hz = criteria.range_hz[0] if criteria.range_hz else self.scope[0][0]
+        if stop_hz <= start_hz:
+            raise UserError("That would leave nothing to measure. Shorten the lines instead.")
         self.basis = replace(self.basis, criteria=replace(criteria, range_hz=(start_hz, stop_hz)))
 
     def enter(self, item_id: str, entry: Entry | None) -> None:
@@ -138,17 +140,36 @@ class Draft:
             self.checklist[item_id] = entry
 
     def use(self, name: str, positions: Iterable[Position], used: bool = True) -> None:
+        self._unplaced.discard(name)
         for position in positions:
             others = tuple(each for each in self._paths.get(position.name, ()) if each != name)
             self._paths[position.name] = (*others, name) if used else others
 
-    def take_library(self, library: Iterable[Equipment]) -> list[str]:
-        """The library has the newest calibration. Returns the names whose copy in the plan it replaces."""
-        newest = {each.name: each for each in library}
-        used = dict.fromkeys(name for path in self._paths.values() for name in path)
-        replaced = [name for name in used if newest.get(name, self.equipment[name]) != self.equipment[name]]
-        self.equipment = {name: self.equipment[name] for name in used} | newest
-        return replaced
+    def put_equipment(self, item: Equipment, former_name: str | None = None) -> None:
+        """Add `item`, or let it take the place of `former_name` at every position."""
+
+        def renamed(name: str) -> str:
+            return item.name if name == former_name else name
+
+        self.equipment = {renamed(name): each for name, each in self.equipment.items()} | {item.name: item}
+        self._paths = {position: tuple(map(renamed, path)) for position, path in self._paths.items()}
+        self._unplaced = set(map(renamed, self._unplaced))
+
+    def take_library(self, library: Iterable[Equipment]) -> None:
+        """What came from the library follows its changes. The plan's own copies stay as they are."""
+        before, self.library = self.library, {each.name: each for each in library}
+        used = self._unplaced.union(*self._paths.values())
+        self.equipment = {
+            name: self.library.get(name, each) if before.get(name) == each else each
+            for name, each in self.equipment.items()
+            if name in used or before.get(name) != each
+        }
+        known = {name.casefold() for name in self.equipment}
+        self.equipment |= {name: each for name, each in self.library.items() if name.casefold() not in known}
+
+    def unlike_library(self) -> list[Equipment]:
+        """The library's items of which the plan has another version, such as an older calibration."""
+        return [each for name, each in self.library.items() if self.equipment.get(name, each) != each]
 
     def missing(self) -> dict[Category, list[str]]:
         """The positions that lack equipment which the method calls for."""
@@ -167,7 +188,7 @@ class Draft:
 
     def use_example_equipment(self) -> None:
         if example := self.example():
-            self.equipment |= {each.name: each for each in example.equipment}
             paths = {each.name: each.equipment for each in example.positions}
+            self.equipment |= {each.name: each for each in example.equipment}
             for position in self.all_positions:
                 self._paths[position.name] = paths.get(position.name, example.positions[0].equipment)

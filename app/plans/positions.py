@@ -1,10 +1,16 @@
 """From a method's rules to a plan's positions."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from limits.basis import Basis
+from limits.corrections import TRANSDUCER_UNITS
 from limits.lines import Limit
 from limits.spans import Span, hull, intersect, union
+from limits.units import Floats
 from storage.methods import Method, Options
-from storage.plans.equipment import Category
+from storage.plans.equipment import Category, Equipment
 from storage.plans.plan import Position
 
 
@@ -42,3 +48,17 @@ def measured_at(position: Position, scope: list[Span]) -> list[Span]:
 
 def needs(method: Method, position: Position) -> tuple[Category, ...]:
     return next((rule.needs for rule in method.positions if rule.name == position.name), ())
+
+
+def correction_sum(
+    equipment: Sequence[Equipment], positions: Sequence[Position], scope: list[Span]
+) -> tuple[Floats, Floats]:
+    """Hz and the dB added there, over what the positions measure. NaN where a table does not reach."""
+    chain = [correction for each in equipment if (correction := each.correction())]
+    start_hz, stop_hz = hull(span for position in positions for span in measured_at(position, scope))
+    corners = [hz for each in chain for hz in each.hz if start_hz < hz < stop_hz]
+    hz = np.union1d(np.geomspace(start_hz, stop_hz, 400), corners)
+    # Antennas whose tables lie side by side each serve their own part.
+    factors = [each.offset_db(hz) for each in chain if each.kind in TRANSDUCER_UNITS]
+    db = np.fmax.reduce(factors) if factors else np.zeros(hz.shape)
+    return hz, db + sum(each.offset_db(hz) for each in chain if each.kind not in TRANSDUCER_UNITS)

@@ -1,10 +1,10 @@
 """Where the parts of a plan contradict each other."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from limits.errors import UserError
 from storage.methods import load_method
-from storage.plans.plan import Plan, Setup
+from storage.plans.plan import Plan, Position, Setup
 
 _FALLS = "range_hz: the range does not rise. Give the lower frequency first."
 
@@ -13,15 +13,13 @@ def find_mistakes(plan: Plan) -> Iterator[str]:
     """Each names the key, the cause and the way out."""
     known = [each.name for each in plan.equipment]
     yield from _in_setup(plan.setup)
-    yield from _twice("positions", (each.name for each in plan.positions))
+    yield from position_mistakes(plan.positions)
     yield from _twice("eut, modes", plan.eut.modes)
     yield from _twice("equipment", known)
     if plan.limit.range_hz and plan.limit.range_hz[0] >= plan.limit.range_hz[1]:
         yield f"limit, {_FALLS}"
     for number, position in enumerate(plan.positions, 1):
         place = f"positions {number} ({position.name})"
-        if position.range_hz and position.range_hz[0] >= position.range_hz[1]:
-            yield f"{place}, {_FALLS}"
         yield from _twice(f"{place}, equipment", position.equipment)
         for name in position.equipment:
             if name not in known:
@@ -35,6 +33,13 @@ def find_mistakes(plan: Plan) -> Iterator[str]:
             equipment.correction()
         except UserError:
             yield f"{place}, table: the frequencies do not rise. Sort the rows, and give each frequency once."
+
+
+def position_mistakes(positions: Sequence[Position]) -> Iterator[str]:
+    yield from _twice("positions", (each.name for each in positions))
+    for number, position in enumerate(positions, 1):
+        if position.range_hz and position.range_hz[0] >= position.range_hz[1]:
+            yield f"positions {number} ({position.name}), {_FALLS}"
 
 
 def _in_setup(setup: Setup) -> Iterator[str]:

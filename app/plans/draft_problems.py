@@ -1,0 +1,32 @@
+"""What the engineer is told about a plan while making it."""
+
+from app.plans.basis import basis_of
+from app.plans.checklist import checklist_notes
+from app.plans.checks import Problem, check_plan
+from app.plans.draft import Draft
+from limits.errors import UserError
+
+
+def equipment_problems(draft: Draft) -> list[Problem]:
+    """The blocking problems come first."""
+    try:
+        plan = draft.plan()
+        problems = check_plan(plan, basis_of(plan))
+    except UserError as error:
+        return [Problem(str(error), True)]
+    texts = [
+        f'The library has other values or dates for "{each.name}" than this plan, which keeps its own.'
+        for each in draft.unlike_library()
+    ]
+    if not any(each.blocking for each in problems):
+        texts += [
+            f"No {category} is named at: {'; '.join(positions)}. The result will list none."
+            for category, positions in draft.missing().items()
+        ]
+    if any(each.example for each in plan.equipment):
+        texts.append("The example equipment is made up. It measures on the simulated bench only.")
+    return problems + [Problem(text, False) for text in texts]
+
+
+def all_problems(draft: Draft) -> list[Problem]:
+    return equipment_problems(draft) + [Problem(note.text, False) for note in checklist_notes(draft.plan())]

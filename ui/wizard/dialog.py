@@ -1,0 +1,133 @@
+"""The wizard's frame: its steps, and the ways out of it."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+
+from app.plans.draft import Draft
+from storage.plans.files import write_plan
+from storage.plans.plan import Plan
+from ui.widgets.fields import push_button
+from ui.widgets.files import ask_to_save
+from ui.widgets.jobs import Jobs
+from ui.widgets.labels import show_problem, text_label
+from ui.wizard.equipment_page import EquipmentPage
+from ui.wizard.eut_page import EutPage
+from ui.wizard.limit_page import LimitPage
+from ui.wizard.setup_page import SetupPage
+from ui.wizard.summary_page import SummaryPage
+
+
+class PlanWizard(QDialog):
+    """Once it is accepted, `plan` is set, and `measure_now` unless the plan was only saved.
+
+    Raises UserError if the limit of the given plan cannot be found.
+    """
+
+    def __init__(self, parent: QWidget | None, project_path: Path | None, plan: Plan | None = None) -> None:
+        draft = Draft(plan) if plan else Draft.new()
+        super().__init__(parent)
+        self.setWindowTitle("Test plan" if plan else "New measurement")
+        self.plan: Plan | None = None
+        self.measure_now = False
+        self._saved: Plan | None = None
+        self.jobs = Jobs(self)
+        self.eut_page, self.limit_page = EutPage(draft), LimitPage(draft)
+        self.equipment_page = EquipmentPage(draft, self.jobs, project_path)
+        self.setup_page, self.summary_page = SetupPage(draft), SummaryPage(draft)
+        self._pages = (
+            self.eut_page,
+            self.limit_page,
+            self.equipment_page,
+            self.setup_page,
+            self.summary_page,
+        )
+        self.steps, self._stack = QTabBar(), QStackedWidget()
+        for number, page in enumerate(self._pages, 1):
+            self.steps.addTab(f"&{number}  {page.title}")
+            self._stack.addWidget(page)
+        self.status = text_label()
+        self.back_button, self.next_button = push_button("&Back"), push_button("&Next")
+        self.save_button = push_button("&Save plan…", "Save it as a TOML file, to share or to run again")
+        self.measure_button, self.cancel_button = push_button("&Measure now"), push_button("Cancel")
+        self._lay_out()
+
+        self.steps.currentChanged.connect(self._show_page)
+        self.back_button.clicked.connect(lambda: self.steps.setCurrentIndex(self.steps.currentIndex() - 1))
+        self.next_button.clicked.connect(lambda: self.steps.setCurrentIndex(self.steps.currentIndex() + 1))
+        self.save_button.clicked.connect(self._save)
+        self.measure_button.clicked.connect(lambda: self._finish(measure_now=True))
+        self.cancel_button.clicked.connect(self._leave)
+        self.summary_page.changed.connect(self._enable)
+        self.equipment_page.library_read.connect(self._library_read)
+        self.jobs.failed.connect(lambda text: show_problem(self, text))
+        self.finished.connect(self.jobs.close)
+        self._show_page(0)
+
+    def _lay_out(self) -> None:
+        foot = QHBoxLayout()
+        foot.addWidget(self.cancel_button)
+        foot.addWidget(self.status, 1)
+        for button in (self.back_button, self.next_button, self.save_button, self.measure_button):
+            foot.addWidget(button)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.steps)
+        layout.addWidget(self._stack, 1)
+        layout.addLayout(foot)
+        self.resize(1220, 650)
+
+    def _show_page(self, index: int) -> None:
+        self._take_typing()
+        page = self._pages[index]
+        page.refresh()
+        self._stack.setCurrentWidget(page)
+        page.setFocus()
+        self._enable()
+
+    def _take_typing(self) -> None:
+        """A field hands over its value when it loses the focus, which a shortcut does not take from it."""
+        self.steps.setFocus()
+
+    def _library_read(self) -> None:
+        if self._stack.currentWidget() is self.summary_page:
+            self.summary_page.refresh()
+
+    @property
+    def _is_saved(self) -> bool:
+        on_summary = self._stack.currentWidget() is self.summary_page
+        return on_summary and self._saved is not None and self._saved == self.summary_page.plan
+
+    def _enable(self) -> None:
+        last = self._stack.currentWidget() is self.summary_page
+        self.back_button.setEnabled(self.steps.currentIndex() > 0)
+        self.next_button.setVisible(not last)
+        self.save_button.setVisible(last)
+        self.measure_button.setVisible(last)
+        self.save_button.setEnabled(self.summary_page.plan is not None)
+        self.measure_button.setEnabled(self.summary_page.can_measure)
+        self.cancel_button.setText("Close" if self._is_saved else "Cancel")
+        if not self._is_saved:
+            self.status.clear()
+
+    def _save(self) -> None:
+        self._take_typing()
+        plan = self.summary_page.plan
+        if plan and (path := ask_to_save(self, "Save the plan", f"{plan.name}.toml", "Plans (*.toml)")):
+            self.jobs.run(partial(write_plan, path, plan), lambda _: self._note_saved(path, plan))
+
+    def _note_saved(self, path: Path, plan: Plan) -> None:
+        self._saved = plan
+        self.status.setText(f"Saved as {path.name}.")
+        self._enable()
+
+    def _finish(self, *, measure_now: bool) -> None:
+        self._take_typing()
+        self.plan, self.measure_now = self.summary_page.plan, measure_now
+        self.accept()
+
+    def _leave(self) -> None:
+        if self._is_saved:
+            self._finish(measure_now=False)
+        else:
+            self.reject()

@@ -1,0 +1,93 @@
+"""Standard, method, class and bands, with the limit drawn."""
+
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from app.plans.draft import Draft
+from storage.methods import method_for, methods
+from ui.appearance import current_theme
+from ui.judging.basis_editor import BasisEditor
+from ui.plot.scene import Scene
+from ui.plot.spectrum import SpectrumPlot
+from ui.widgets.fields import Choice, form_layout, scrolling
+from ui.widgets.labels import heading, text_label
+from ui.wizard.page import Page
+
+
+class _LimitEditor(BasisEditor):
+    """In two columns, and without corrections: a plan takes those from its equipment."""
+
+    def _lay_out(self) -> None:
+        self.chain.setParent(self)
+        self.chain.hide()
+        ends = QHBoxLayout()
+        for widget in (self.start, text_label("to"), self.stop, self.whole_button):
+            ends.addWidget(widget)
+        finals = form_layout()
+        finals.addRow("Finals at", self.highest_peaks)
+        left, right = QWidget(), QWidget()
+        column = QVBoxLayout(left)
+        column.addWidget(heading("Limit"))
+        column.addWidget(self.picker)
+        column.addWidget(heading("Range"))
+        column.addLayout(ends)
+        column.addWidget(heading("Accepted deviations"))
+        for box in self.accepted.values():
+            column.addWidget(box)
+        column.addLayout(finals)
+        column.addStretch()
+        column = QVBoxLayout(right)
+        column.addWidget(heading("Bands"))
+        column.addWidget(self.bands)
+        column.addStretch()
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(scrolling(left), 1)
+        layout.addWidget(scrolling(right), 1)
+
+
+class LimitPage(Page):
+    title = "Limit and bands"
+
+    def __init__(self, draft: Draft) -> None:
+        super().__init__(draft)
+        self.editor = _LimitEditor(draft.basis)
+        self.setup = Choice((f"{each.standard} {each.title}".strip(), each) for each in methods())
+        self.caption, self.remarks = text_label(bold=True), text_label()
+        self.plot = SpectrumPlot()
+        self.plot.set_theme(current_theme())
+        self._form = form_layout()
+        self._form.addRow("Measure it by", self.setup)
+        right = QVBoxLayout()
+        right.setContentsMargins(0, 14, 0, 0)
+        right.addWidget(self.caption)
+        right.addLayout(self._form)
+        right.addWidget(self.plot, 1)
+        right.addWidget(self.remarks)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 9, 0)
+        layout.addWidget(self.editor, 11)
+        layout.addLayout(right, 9)
+        self.setFocusProxy(self.editor.picker.standard)
+
+        self.editor.changed.connect(self._take_basis)
+        self.setup.activated.connect(lambda: draft.set_method(self.setup.value))
+
+    def refresh(self) -> None:
+        basis = self.draft.basis
+        limit, lines = basis.limit, tuple(basis.criteria.required_lines(basis.limit))
+        self.editor.set_basis(basis)
+        self.setup.select(self.draft.method)
+        self._form.setRowVisible(self.setup, method_for(basis.choice.id) != self.draft.method)
+        self.caption.setText(limit.title)
+        others = tuple(line for line in limit.lines if line not in lines)
+        self.plot.set_scene(Scene(limit.unit, lines=lines, other_lines=others))
+        said = (
+            "Solid lines must be met." + " Dashed lines are not judged." * bool(others)
+            if lines
+            else "No limit line lies in the chosen range and bands. Include a band."
+        )
+        self.remarks.setText(" ".join([said, *limit.adjustments, *limit.remarks]))
+
+    def _take_basis(self) -> None:
+        self.draft.set_basis(self.editor.basis)
+        self.refresh()

@@ -1,0 +1,107 @@
+"""Which equipment is in the signal path at which position."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QCheckBox,
+    QHBoxLayout,
+    QHeaderView,
+    QTableWidget,
+    QTableWidgetItem,
+    QWidget,
+)
+
+from app.equipment import calibration_state
+from app.plans.draft import Draft
+from app.plans.positions import measured_at
+from limits.frequency import format_range
+from limits.result import Verdict
+from limits.spans import hull
+from storage.plans.equipment import Equipment
+from storage.plans.plan import Position
+from ui.appearance import current_theme
+from ui.widgets.labels import tooltip
+
+EVERYWHERE = ""
+
+
+class PathTable(QTableWidget):
+    """A row for each piece of equipment, and a column of ticks for each position."""
+
+    changed = Signal()
+
+    def __init__(self, draft: Draft) -> None:
+        super().__init__()
+        self._draft = draft
+        self._items: list[Equipment] = []
+        # By the names of the equipment and of the position.
+        self.boxes: dict[tuple[str, str], QCheckBox] = {}
+        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setTabKeyNavigation(False)
+        self.setWordWrap(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+
+    @property
+    def chosen(self) -> Equipment | None:
+        return next((self._items[index.row()] for index in self.selectionModel().selectedRows()), None)
+
+    def refresh(self) -> None:
+        positions, scope = self._draft.positions, self._draft.scope
+        used = {name for position in positions for name in position.equipment}
+        self._items = sorted(self._draft.equipment.values(), key=lambda each: each.name not in used)
+        columns = {EVERYWHERE: positions} | {each.name: [each] for each in positions}
+        self.boxes = {}
+        self.setRowCount(0)
+        self.setColumnCount(1 + len(columns))
+        self.setRowCount(len(self._items))
+        titles = [f"{each.name}\n{format_range(*hull(measured_at(each, scope)))}" for each in positions]
+        self.setHorizontalHeaderLabels(["Equipment", "All", *titles])
+        for row, item in enumerate(self._items):
+            self.setItem(row, 0, _name_cell(item))
+            for column, (name, those) in enumerate(columns.items(), 1):
+                box = self.boxes[item.name, name] = QCheckBox()
+                box.setAccessibleName(f"{item.name} at {name or 'all positions'}")
+                box.clicked.connect(partial(self._use, item.name, those, box))
+                self.setCellWidget(row, column, _centred(box))
+        self._tick()
+
+    def _tick(self) -> None:
+        paths = {each.name: set(each.equipment) for each in self._draft.positions}
+        paths[EVERYWHERE] = set(self._draft.equipment).intersection(*paths.values())
+        for (name, position), box in self.boxes.items():
+            box.setChecked(name in paths[position])
+
+    def _use(self, name: str, positions: Sequence[Position], box: QCheckBox, *_: object) -> None:
+        self._draft.use(name, positions, box.isChecked())
+        self._tick()
+        self.changed.emit()
+
+
+def _name_cell(item: Equipment) -> QTableWidgetItem:
+    today = date.today()
+    cell = QTableWidgetItem(item.name + " (OVERDUE)" * item.is_overdue(today))
+    facts = [item.category.value, item.serial, f"calibration: {calibration_state(item, today)}"]
+    cell.setToolTip(tooltip(", ".join(filter(None, [*facts, "made-up values" * item.example]))))
+    if item.is_overdue(today):
+        cell.setForeground(QColor(current_theme().verdicts[Verdict.FAIL]))
+    elif item.example:
+        cell.setForeground(QColor(current_theme().simulated))
+    return cell
+
+
+def _centred(box: QCheckBox) -> QWidget:
+    cell = QWidget()
+    layout = QHBoxLayout(cell)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.addWidget(box, alignment=Qt.AlignmentFlag.AlignCenter)
+    return cell
