@@ -20,7 +20,7 @@ COMB_LINES = dict.fromkeys((180_000, 220_000, 260_000), (60, 60))
 def open_library(user, *items):
     for item in items:
         store_equipment(default_project(), item)
-    EquipmentLibrary(user.window, default_project()).open()
+    user.menu("Equipment library…")
     return user.shown(EquipmentLibrary)
 
 
