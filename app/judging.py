@@ -9,7 +9,7 @@ from limits.result import Note
 from limits.spans import Span, hull, intersect, subtract
 from limits.trace import Role, Trace
 from limits.verdict.judge import judge
-from limits.verdict.prepare import prepare
+from limits.verdict.prepare import judged_traces
 from storage.project.records import RunDetails
 
 
@@ -21,7 +21,7 @@ def review_traces(
     log: Sequence[Note] = (),
     unfinished: bool = False,
 ) -> Review:
-    traces = prepare(raw, basis.corrections, basis.limit.unit)
+    traces = judged_traces(raw, basis)
     result = judge(raw, basis, traces=traces, unfinished=unfinished, log=log)
     return Review(details, tuple(raw), tuple(traces), basis, result, tuple(log), unfinished)
 

@@ -8,7 +8,7 @@ from app.review import Review
 from limits.basis import Basis
 from limits.errors import UserError
 from limits.verdict.judge import judge
-from limits.verdict.prepare import prepare
+from limits.verdict.prepare import judged_traces
 from storage.plans.plan import Plan
 from storage.project.file import Project
 from storage.project.records import SourceFile
@@ -33,7 +33,7 @@ def open_run(project: Project, run_id: int, judgement_id: int | None = None) -> 
     run = project.runs.load(run_id)
     judgement = project.runs.judgement(run_id, judgement_id)
     basis = judgement.basis
-    traces = prepare(run.traces, basis.corrections, basis.limit.unit)
+    traces = judged_traces(run.traces, basis)
     result = judgement.result
     if run.unfinished and judgement_id is None:
         result = judge(run.traces, basis, traces=traces, unfinished=True, log=run.log)

@@ -13,3 +13,5 @@ class LimitChoice:
     relaxations: tuple[str, ...] = ()
     # The stripline's impedance, where it is not the one that the table was made for.
     impedance_ohm: float | None = None
+    # Figures of the test that the limit depends on, such as {"distance_m": 3}.
+    parameters: dict[str, float] = field(default_factory=dict)

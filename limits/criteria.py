@@ -55,10 +55,11 @@ class Criteria:
             for band in limit.bands_with_choice
         }
         lines = [
-            line
+            piece
             for line in limit.lines
             if (self.bands is None or line.band in self.bands)
             and (line.band, line.detector) not in passed_over
+            for piece in limit.pieces(line)
         ]
         if self.range_hz:
             lines = [part for line in lines if (part := line.clipped(*self.range_hz))]

@@ -1,16 +1,27 @@
 """Limits: sets of lines, and how each line must be measured."""
 
 from dataclasses import dataclass, replace
+from enum import StrEnum
+from itertools import pairwise
 from math import inf, isclose, log10
 
 import numpy as np
 
+from limits.spans import Span, subtract
 from limits.units import Detector, Floats, Unit
+from limits.zones import Zone
 
 # The largest step, in bandwidths, where a standard gives none.
 DEFAULT_STEP_BANDWIDTHS = 0.6
 # Analysers name a filter by its 3 dB width and receivers by its 6 dB width (CISPR 25 Table 1).
 _EQUAL_BANDWIDTHS_HZ = ((9e3, 10e3), (100e3, 120e3))
+# The measuring bandwidths of CISPR 16-1-1's bands A to E, by each band's upper end.
+_CISPR_BANDWIDTHS_HZ = {150e3: 200.0, 30e6: 9e3, 1e9: 120e3, inf: 1e6}
+
+
+def usual_bandwidth_hz(hz: float) -> float:
+    """CISPR 16-1-1's bandwidth just above `hz`."""
+    return next(bandwidth_hz for top_hz, bandwidth_hz in _CISPR_BANDWIDTHS_HZ.items() if hz < top_hz)
 
 
 def compare_bandwidth(rbw_hz: float, wanted_hz: float) -> int:
@@ -33,6 +44,14 @@ def default_step_hz(bandwidth_hz: float | None) -> float | None:
 
 
 @dataclass(frozen=True)
+class Weighting:
+    """A line for readings through a narrow video filter, checked only around the highest peak."""
+
+    vbw_hz: float
+    span_hz: float
+
+
+@dataclass(frozen=True)
 class LimitLine:
     """One segment, flat or linear in lg f, with both ends included."""
 
@@ -48,6 +67,9 @@ class LimitLine:
     source: str = ""
     # Why a value differs from the print, or is in doubt. A result that rests on the line repeats it.
     remark: str = ""
+    # At each frequency, it is enough to meet this line or the band's other line that is so marked.
+    either: bool = False
+    weighting: Weighting | None = None
 
     @property
     def is_flat(self) -> bool:
@@ -95,6 +117,22 @@ class ScanRule:
     min_vbw_ratio: float | None = None
 
 
+class AmbientFormula(StrEnum):
+    """A standard's own way to take the background into account."""
+
+    TRANSMITTERS = "subtract transmitters"  # CISPR 11, Annex C
+    NOISE = "subtract antenna noise"  # CISPR 25, Annex D
+    NOISE_ALLOWANCE = "allow for antenna noise"  # TL 965, Tables 3 and 4
+
+
+@dataclass(frozen=True)
+class Discrimination:
+    """A peak is broadband if its PK stands more than the threshold over its AV."""
+
+    threshold_db: float
+    narrowband_only: bool
+
+
 @dataclass(frozen=True)
 class Limit:
     """A limit ready to judge with: classes are chosen and relaxations are in the levels."""
@@ -117,6 +155,20 @@ class Limit:
     adjustments: tuple[str, ...] = ()
     # What a reader must know about the whole limit, such as a secondary source.
     remarks: tuple[str, ...] = ()
+    # The figures of the test that shaped it, and the uncertainty, in words.
+    conditions: tuple[str, ...] = ()
+    # What must be mended before any line that starts below that frequency can pass.
+    obstacle: str = ""
+    obstacle_below_hz: float = 1e15
+    zones: tuple[Zone, ...] = ()
+    # A range that must be measured whole, also between the lines.
+    measured_hz: Span | None = None
+    # If these bands are met, the others are not needed; if not, only the others count.
+    sufficient_bands: tuple[str, ...] = ()
+    # A scan with a narrower bandwidth is referred to the line's.
+    converts_bandwidth: bool = False
+    ambient_formula: AmbientFormula | None = None
+    discrimination: Discrimination | None = None
 
     @property
     def title(self) -> str:
@@ -133,6 +185,21 @@ class Limit:
         """The bands in which the engineer chooses between the PK and the QP line."""
         present = {(line.band, line.detector) for line in self.lines if self.peak_or_quasi_peak}
         return tuple(band for band in self.bands if {(band, Detector.PK), (band, Detector.QP)} <= present)
+
+    def pieces(self, line: LimitLine) -> list[LimitLine]:
+        """The line without its exempt zones, and cut where the settings for it change."""
+        exempt = [zone.exempt_span(line.bandwidth_hz) for zone in self.zones if zone.kind.exempts]
+        edges = {hz for rule in self._rules(line, line.detector) for hz in (rule.start_hz, rule.stop_hz)}
+        spans = [
+            span
+            for start_hz, stop_hz in subtract([(line.start_hz, line.stop_hz)], exempt)
+            for span in pairwise(
+                sorted({start_hz, stop_hz, *(hz for hz in edges if start_hz < hz < stop_hz)})
+            )
+        ]
+        if spans == [(line.start_hz, line.stop_hz)]:
+            return [line]
+        return [part for span in spans if (part := line.clipped(*span))]
 
     def rule(self, line: LimitLine, detector: Detector | None = None) -> ScanRule:
         """How `line` must be measured with `detector` (its own by default); the strictest of its rules."""

@@ -32,6 +32,14 @@ class Standing(StrEnum):
     SET_ASIDE = "set aside"
 
 
+class Signal(StrEnum):
+    """The kind of an emission, for a standard that tells them apart."""
+
+    NARROWBAND = "narrowband"
+    BROADBAND = "broadband"
+    UNCLASSIFIED = "unclassified"
+
+
 @dataclass(frozen=True)
 class Reading:
     """One corrected point against one line. Margin = limit - level."""
@@ -49,6 +57,7 @@ class Reading:
     final: bool = False
     position: str = ""
     mode: str = ""
+    signal: Signal | None = None
 
     @property
     def detector_label(self) -> str:
@@ -59,7 +68,7 @@ class Reading:
 
     def describe(self) -> str:
         """Such as "AV at 172.5 kHz (LW), margin −2.81 dB"."""
-        where = ", ".join(filter(None, [self.band, self.position, self.mode]))
+        where = ", ".join(filter(None, [self.band, self.position, self.mode, self.signal]))
         text = f"{self.detector_label} at {format_frequency(self.hz)}" + (f" ({where})" if where else "")
         return text if self.margin_db is None else f"{text}, margin {format_db(self.margin_db)} dB"
 

@@ -17,6 +17,10 @@ class Role(StrEnum):
     AMBIENT = "ambient"
 
 
+# The mode of an ambient trace that was read with the input terminated (CISPR 25, Annex D).
+EQUIPMENT_NOISE = "equipment noise"
+
+
 class Overload(StrEnum):
     NO = "no"
     YES = "yes"
@@ -109,6 +113,16 @@ class CorrectedTrace(Trace):
     raw_unit: Unit
     # Where the end of a correction table cut points off, the trace vouches for nothing beyond that end.
     valid_hz: tuple[float, float] = (0.0, np.inf)
+    # What a formula of the standard has done to it, in words for the result.
+    conversions: tuple[str, ...] = ()
+    # At each point, where the limit gives way to it; NaN where it is not known.
+    antenna_noise: Floats | None = None
 
     def part(self, points: slice) -> Self:
-        return replace(self, hz=self.hz[points], level=self.level[points], raw_level=self.raw_level[points])
+        return replace(
+            self,
+            hz=self.hz[points],
+            level=self.level[points],
+            raw_level=self.raw_level[points],
+            antenna_noise=None if self.antenna_noise is None else self.antenna_noise[points],
+        )

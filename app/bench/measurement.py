@@ -115,8 +115,13 @@ class Measurement:
         """Of the prescan in `mode`, or of the ambient if that is None."""
         place, procedure = self._place(position, mode), self._plan.procedure
         capabilities = place.capabilities
-        with_average = capabilities.simultaneous and Detector.AV in capabilities.detectors
-        with_average &= any(line.detector is Detector.AV for line in self._record.review.required_lines)
+        review = self._record.review
+        is_free = capabilities.simultaneous and any(
+            line.detector is Detector.AV for line in review.required_lines
+        )
+        with_average = Detector.AV in capabilities.detectors and (
+            is_free or review.basis.limit.discrimination
+        )
         detectors = [Detector.PK, Detector.AV] if with_average else [Detector.PK]
         done = self._record.at(place.station, Role.AMBIENT if mode is None else Role.SCAN)
         return [

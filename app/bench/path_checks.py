@@ -7,10 +7,9 @@ from math import log10, sqrt
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from app.plans.scan_table import usual_bandwidth_hz
 from limits.corrections import Correction, correct
 from limits.frequency import format_frequency, format_range
-from limits.lines import compare_bandwidth
+from limits.lines import compare_bandwidth, usual_bandwidth_hz
 from limits.trace import Overload, Role, Trace
 from limits.units import Detector, Floats, Unit, format_db
 from storage.plans.equipment import Equipment

@@ -7,18 +7,20 @@ from app.bench.operator import Target
 from app.bench.record import Record
 from app.bench.requests import bandwidth_for, request_for
 from app.bench.scanner import Scanner, is_overloaded
-from app.plans.scan_table import ScanRow, prescan_row, row_for, usual_bandwidth_hz
+from app.plans.scan_table import ScanRow, prescan_row, row_for
 from instruments.errors import InstrumentError
 from instruments.receiver import Capabilities, Frontend, ReadingRequest, ScanRequest
 from limits.criteria import Station
 from limits.frequency import format_frequency
-from limits.lines import LimitLine
+from limits.lines import LimitLine, usual_bandwidth_hz
 from limits.trace import Role, Trace
 from limits.units import Detector
 
 # A peak is looked for again within one bandwidth on each side, in steps of a quarter.
 _SEARCH_STEPS = 4
 _SEARCH_DWELL_S = 0.05
+# Eight times what a 10 Hz video filter needs to settle, which stands in for a maximum hold.
+_WEIGHTED_S_PER_MHZ = 2.0
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,11 @@ class Place:
             dwell_s=max(each.dwell_s for each in rows),
             sweep_s_per_mhz=max(each.sweep_s_per_mhz for each in rows),
         )
-        return request_for(row, target.detectors, self.frontend, self.capabilities)
+        if weighting := lines[0].weighting:
+            row = replace(row, vbw_hz=weighting.vbw_hz, sweep_s_per_mhz=_WEIGHTED_S_PER_MHZ)
+        return request_for(
+            row, [Detector.PK] if weighting else target.detectors, self.frontend, self.capabilities
+        )
 
     def highest_near(self, hz: float, rbw_hz: float, activity: str) -> Trace:
         """The highest PK point within a bandwidth of `hz`. It is not stored."""

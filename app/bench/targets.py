@@ -18,8 +18,8 @@ from limits.units import CISPR_DETECTORS
 from limits.verdict.evidence import Evidence
 from limits.verdict.examine import examine
 from limits.verdict.finals import SETTLING_BANDWIDTHS, own_peak
-from limits.verdict.finding import Finding
-from limits.verdict.prepare import prepare
+from limits.verdict.finding import Finding, weighted_span
+from limits.verdict.prepare import judged_traces
 
 # The meter of a QP or CISPR-average detector needs about a second to settle.
 FINAL_DWELL_S = 1.0
@@ -38,15 +38,25 @@ def targets_at(
     only the top of a slow plateau: if that exceeds the line, the rest of the plateau needs no scan.
     """
     targets: list[Target] = []
-    for finding in examine(raw, prepare(raw, basis.corrections, basis.limit.unit), basis):
+    for finding in examine(raw, judged_traces(raw, basis), basis):
         line = finding.line
-        if finding.station == station and line.detector in capabilities.detectors:
+        if finding.station == station and line.weighting:
+            targets += _weighted_checks(finding) if capabilities.swept else []
+        elif finding.station == station and line.detector in capabilities.detectors:
             row = row_for(line, basis.limit, [line.detector])
             row = replace(row, rbw_hz=bandwidth_for(row.rbw_hz, capabilities))
             for each in finding.evidence:
                 if _can_be_bettered(each, row.rbw_hz):
                     targets += _for_evidence(each, finding, row, basis.criteria.highest_peaks, close_db)
     return _combined(targets)
+
+
+def _weighted_checks(finding: Finding) -> Iterator[Target]:
+    line = finding.line
+    for each in finding.open:
+        if span := weighted_span(each):
+            margin_db = float(each.margin_db.min())
+            yield Target(*span, (line.detector,), each.bandwidth_hz, FINAL_DWELL_S, margin_db, line.band)
 
 
 def _can_be_bettered(each: Evidence, rbw_hz: float) -> bool:
@@ -77,7 +87,7 @@ def _for_evidence(
         # A scan reads no PK alongside, so it would settle a peak that comes and goes while that is away.
         reach_hz = SETTLING_BANDWIDTHS * row.rbw_hz
         drifts = any(start_hz - reach_hz <= hz <= stop_hz + reach_hz for hz in finding.drifted_hz)
-        most = len(cluster) if drifts else max(_FEW_READINGS, int(scan_s / FINAL_DWELL_S / 2))
+        most = len(cluster) if drifts else max(_FEW_READINGS, int(scan_s / FINAL_DWELL_S / 3))
         tops = _tops(each, cluster, row.rbw_hz, most)
         is_slow = scan_s > _FEW_READINGS * FINAL_DWELL_S and row.dwell_s >= FINAL_DWELL_S
         if tops is not None:

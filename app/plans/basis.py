@@ -9,7 +9,9 @@ from storage.plans.plan import Plan
 
 def basis_of(plan: Plan) -> Basis:
     wanted = plan.limit
-    choice = LimitChoice(wanted.id, wanted.band_classes, wanted.relaxations, wanted.impedance_ohm)
+    choice = LimitChoice(
+        wanted.id, wanted.band_classes, wanted.relaxations, wanted.impedance_ohm, wanted.parameters
+    )
     limit = load_limit(choice)
     criteria = Criteria(
         range_hz=wanted.range_hz,

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import combinations
 
-from app.plans.scan_table import usual_bandwidth_hz
 from instruments.receiver import Capabilities
 from limits.basis import Basis
 from limits.corrections import TRANSDUCER_UNITS, Correction, Kind
 from limits.frequency import format_frequency, format_range
-from limits.lines import LimitLine, compare_bandwidth
+from limits.lines import LimitLine, compare_bandwidth, usual_bandwidth_hz
 from limits.spans import Span, intersect, subtract, union
 from limits.units import Detector, Unit
 from storage.plans.equipment import CORRECTION_KINDS, Category, Equipment

@@ -6,13 +6,12 @@ from itertools import pairwise
 from math import ceil
 
 from limits.basis import Basis
-from limits.lines import DEFAULT_STEP_BANDWIDTHS, Limit, LimitLine
-from limits.spans import hull, subtract
+from limits.lines import DEFAULT_STEP_BANDWIDTHS, Limit, LimitLine, usual_bandwidth_hz
+from limits.spans import Span, hull, intersect, subtract
 from limits.units import Detector
+from limits.verdict.whole_range import NARROW_GAP_BANDWIDTHS, range_between_lines
 from storage.plans.plan import Plan, Position
 
-# The measuring bandwidths of CISPR 16-1-1's bands A to E, by each band's upper end.
-_CISPR_BANDWIDTHS_HZ = {150e3: 200.0, 30e6: 9e3, 1e9: 120e3, 1e15: 1e6}
 # Where a standard names no dwell: one period of 50 Hz mains, or less for the many steps of a wide band.
 _DWELL_S, _WIDE_DWELL_S = 0.02, 0.005
 _OVERVIEW_DWELL_S = 0.001
@@ -36,11 +35,6 @@ class ScanRow:
     def duration_s(self) -> float:
         """On a stepping receiver."""
         return (ceil((self.stop_hz - self.start_hz) / self.max_step_hz - 1e-9) + 1) * self.dwell_s
-
-
-def usual_bandwidth_hz(hz: float) -> float:
-    """CISPR 16-1-1's bandwidth just above `hz`."""
-    return next(bandwidth_hz for top_hz, bandwidth_hz in _CISPR_BANDWIDTHS_HZ.items() if hz < top_hz)
 
 
 def row_for(line: LimitLine, limit: Limit, detectors: Sequence[Detector]) -> ScanRow:
@@ -90,8 +84,17 @@ def _rows_at(position: Position, basis: Basis, between_bands: bool) -> list[Scan
         for rbw_hz in {each.rbw_hz for each in wanted}
         for row in _merged([each for each in wanted if each.rbw_hz == rbw_hz])
     ]
+    spans = [(row.start_hz, row.stop_hz) for row in rows]
+    gaps = range_between_lines(basis)
     if rows and between_bands:
-        rows += _between(rows)
+        exempt = [
+            zone.exempt_span(usual_bandwidth_hz(zone.start_hz))
+            for zone in basis.limit.zones
+            if zone.kind.exempts
+        ]
+        gaps += subtract([hull(spans)], [*spans, *exempt])
+    if rows and gaps:
+        rows += _between(rows, intersect(gaps, [position.range_hz or hull(gaps)]))
     return sorted(rows, key=lambda row: (row.start_hz, row.rbw_hz))
 
 
@@ -119,14 +122,13 @@ def _merged(wanted: list[ScanRow]) -> list[ScanRow]:
     return rows
 
 
-def _between(rows: list[ScanRow]) -> list[ScanRow]:
+def _between(rows: list[ScanRow], gaps: list[Span]) -> list[ScanRow]:
     """Quick scans that stay a step clear of the bands, so that none of their points is judged."""
-    spans = [(row.start_hz, row.stop_hz) for row in rows]
     found = []
-    for start_hz, stop_hz in subtract([hull(spans)], spans):
+    for start_hz, stop_hz in gaps:
         rbw_hz = min(usual_bandwidth_hz(start_hz), max(row.rbw_hz for row in rows))
         step_hz = rbw_hz / 2
-        if stop_hz - start_hz > 10 * step_hz:
+        if stop_hz - start_hz > NARROW_GAP_BANDWIDTHS * rbw_hz:
             rate = _OVERVIEW_DWELL_S / step_hz * 1e6
             ends = (start_hz + step_hz, stop_hz - step_hz)
             found.append(

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from limits.criteria import Deviation
 from limits.lines import Limit, LimitLine, default_step_hz
 from limits.peaks import closest_approaches
-from limits.result import Reading, Standing
+from limits.result import Reading, Signal, Standing
 from limits.spans import Span
 from limits.trace import CorrectedTrace, Role
 from limits.units import Detector, Floats
+from limits.verdict.background import NOISE_ALLOWANCE_DB
 from limits.verdict.coverage import STEP_SLACK, Grid, Stretch
 from limits.verdict.finals import SETTLING_BANDWIDTHS
 from limits.verdict.fitness import Shortfall, fitness, step_shortfall
@@ -51,6 +52,11 @@ class Evidence:
         self.hz = trace.hz[self.points]
         # The points that no better reading has taken the place of.
         self.counts: NDArray[np.bool_] = np.ones(len(self.hz), dtype=bool)
+        # Where narrowband and broadband are told apart: each point's kind, the points that might be of the
+        # kind that the line is not for, and the peaks over it that are.
+        self.signals: NDArray[np.str_] | None = None
+        self.in_doubt: NDArray[np.bool_] | None = None
+        self.excused: list[int] = []
 
     @cached_property
     def coarse_step(self) -> Shortfall | None:
@@ -78,13 +84,19 @@ class Evidence:
 
     @cached_property
     def margin_db(self) -> Floats:
-        level = self.trace.level[self.points]
+        limit = self._limit()
+        if self.trace.antenna_noise is not None and self.fitness.detector_distance == 0:
+            noise = self.trace.antenna_noise[self.points]
+            limit = np.where(noise > limit, noise + NOISE_ALLOWANCE_DB, limit)
+        return limit - self.trace.level[self.points]
+
+    def _limit(self) -> Floats | float:
         if self.line.is_flat:
-            return self.line.start_level - level
+            return self.line.start_level
         half_hz = self.grid.largest_step_hz(self._span) / 2 if self.rests_on_bins else 0.0
         # An emission may lie anywhere in a coarse bin, so the bin's lowest limit counts.
         toward_low_end = -half_hz if self.line.start_level < self.line.stop_level else half_hz
-        return self.line.levels((self.hz + toward_low_end).clip(*self._span)) - level
+        return self.line.levels((self.hz + toward_low_end).clip(*self._span))
 
     @property
     def over(self) -> NDArray[np.intp]:
@@ -92,6 +104,20 @@ class Evidence:
         if not self.counts.any():
             return np.empty(0, dtype=np.intp)
         return np.flatnonzero((self.margin_db < -ROUNDING_DB) & self.counts)
+
+    @property
+    def exceeds(self) -> bool:
+        """Whether a point over the line proves it exceeded."""
+        if not (self.fitness.proves_exceeded and self.over.size):
+            return False
+        return self.in_doubt is None or not self.in_doubt[self.over].all()
+
+    @property
+    def stays_open(self) -> bool:
+        """Whether a point over the line waits for a better reading."""
+        if self.fitness.proves_exceeded:
+            return self.in_doubt is not None and bool(self.in_doubt[self.over].any())
+        return self.over.size > 0
 
     def set_aside(self, points: slice) -> None:
         """Stop counting `points`, given as indices of the whole trace."""
@@ -127,12 +153,14 @@ class Evidence:
             final=self.is_final,
             position=self.trace.position,
             mode=self.trace.mode,
+            signal=None if self.signals is None else Signal(self.signals[point]),
         )
 
     def _standing(self, point: int) -> Standing:
         if not self.counts[point]:
             return Standing.SET_ASIDE
         if self.margin_db[point] < -ROUNDING_DB:
-            return Standing.EXCEEDED if self.fitness.proves_exceeded else Standing.OPEN
+            in_doubt = self.in_doubt is not None and self.in_doubt[point]
+            return Standing.EXCEEDED if self.fitness.proves_exceeded and not in_doubt else Standing.OPEN
         steps_fit = self.max_step_hz == inf or self.coarse_step is None
         return Standing.MET if self.fitness.proves_met and steps_fit else Standing.UNPROVEN

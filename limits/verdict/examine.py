@@ -9,7 +9,9 @@ from limits.lines import LimitLine
 from limits.spans import intersect, subtract
 from limits.trace import CorrectedTrace, Overload, Role, Trace
 from limits.units import Unit
+from limits.verdict.alternatives import with_alternatives
 from limits.verdict.coverage import Grid
+from limits.verdict.discrimination import discriminate
 from limits.verdict.evidence import Evidence
 from limits.verdict.finals import SETTLING_BANDWIDTHS
 from limits.verdict.finding import Finding, find
@@ -17,7 +19,7 @@ from limits.verdict.finding import Finding, find
 
 def examine(raw: Sequence[Trace], traces: Sequence[CorrectedTrace], basis: Basis) -> list[Finding]:
     """`traces` are `raw` prepared. A position stays required even if no table covers its traces."""
-    stations = basis.criteria.stations or _stations_among(raw, basis.limit.unit)
+    stations = stations_of(raw, basis)
     valid: dict[Station, list[tuple[CorrectedTrace, Grid]]] = defaultdict(list)
     for trace in traces:
         if trace.role is not Role.AMBIENT and trace.overload is not Overload.YES:
@@ -33,16 +35,20 @@ def examine(raw: Sequence[Trace], traces: Sequence[CorrectedTrace], basis: Basis
         for station in dict.fromkeys([*wanted, *valid]):
             required = intersect([span], wanted.get(station, []))
             evidence, finals = _evidence(line, valid.get(station, []), basis)
+            if basis.limit.discrimination:
+                discriminate(evidence, valid.get(station, []), basis.limit.discrimination)
             if required or evidence:
                 findings.append(find(line, station, required, evidence, finals, basis.criteria.highest_peaks))
         if unplanned := subtract([span], [(station.start_hz, station.stop_hz) for station in stations]):
             findings.append(find(line, Station(), unplanned, [], [], None))
-    return findings
+    return with_alternatives(findings, basis.limit)
 
 
-def _stations_among(raw: Sequence[Trace], unit: Unit) -> tuple[Station, ...]:
+def stations_of(raw: Sequence[Trace], basis: Basis) -> tuple[Station, ...]:
     """Without a plan, each position and mode that was measured at all must cover the whole scope."""
-    stations = []
+    if basis.criteria.stations:
+        return basis.criteria.stations
+    stations, unit = [], basis.limit.unit
     for trace in raw:
         if trace.role is not Role.AMBIENT:
             horizontal = unit is Unit.DBUV_M and "horizontal" in trace.position.casefold()

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf
 
 import numpy as np
@@ -26,11 +27,17 @@ class Finding:
     evidence: Sequence[Evidence]
     # The required parts of the line that no fit scan covers.
     missing: list[Span]
-    exceeded: bool
-    # The traces with points over the line that wait for a better reading.
-    open: list[Evidence]
     # The frequencies of final readings that did not find their peak again.
     drifted_hz: list[float]
+
+    @cached_property
+    def exceeded(self) -> bool:
+        return any(each.exceeds for each in self.evidence)
+
+    @cached_property
+    def open(self) -> list[Evidence]:
+        """The traces with points over the line that wait for a better reading."""
+        return [each for each in self.evidence if each.stays_open]
 
     @property
     def verdict(self) -> Verdict:
@@ -52,34 +59,48 @@ def find(
     for each in evidence:
         if each.fitness.proves_exceeded and not each.fitness.wider:
             continue  # nothing takes the place of a reading that can prove an exceedance
+        _yield_to_weighted_check(each, evidence)
         _yield_to_closer_scans(each, evidence)
         highest = each.peaks(highest_peaks) if highest_peaks and not each.is_final else []
         _yield_to_scans_under_the_line(each, evidence)
         drifted_hz += _yield_to_finals(each, finals)
         if highest and not each.fitness.proves_exceeded and not np.isin(highest, each.over).any():
             each.counts[each.over] = False
-    over = [each for each in evidence if each.over.size]
     return Finding(
         line,
         station,
         evidence,
-        missing=[part for span in required for part in subtract([span], _covered_by(evidence, span))],
-        exceeded=any(each.fitness.proves_exceeded for each in over),
-        open=[each for each in over if not each.fitness.proves_exceeded],
+        missing=[part for span in required for part in subtract([span], covered_by(evidence, span))],
         drifted_hz=drifted_hz,
     )
 
 
-def _covered_by(evidence: Sequence[Evidence], span: Span) -> list[Span]:
+def covered_by(evidence: Sequence[Evidence], span: Span) -> list[Span]:
     stretches = [stretch for each in evidence for stretch in each.stretches]
     max_step_hz = min((each.max_step_hz for each in evidence if each.stretches), default=inf)
     return covered(stretches, span, max_step_hz)
 
 
+def weighted_span(each: Evidence) -> Span | None:
+    """Where a weighted line must be checked: around the highest point of a peak scan."""
+    line = each.line
+    if line.weighting is None:
+        return None
+    hz, half_hz = float(each.hz[each.margin_db.argmin()]), line.weighting.span_hz / 2
+    return max(hz - half_hz, line.start_hz), min(hz + half_hz, line.stop_hz)
+
+
+def _yield_to_weighted_check(each: Evidence, evidence: Sequence[Evidence]) -> None:
+    if each.fitness.detector_distance > 0 and (span := weighted_span(each)):
+        weighted = [other for other in evidence if other.fitness.detector_distance == 0]
+        if not subtract([span], covered_by(weighted, span)):
+            each.counts[each.over] = False
+
+
 def _yield_to_closer_scans(each: Evidence, evidence: Sequence[Evidence]) -> None:
     """A scan closer to the line's settings decides wherever it was made. Of equals, the highest counts."""
     closer = [other for other in evidence if other.fitness.rank < each.fitness.rank]
-    for span in _covered_by(closer, (each.line.start_hz, each.line.stop_hz)):
+    for span in covered_by(closer, (each.line.start_hz, each.line.stop_hz)):
         each.set_aside_span(span)
 
 
@@ -93,7 +114,7 @@ def _yield_to_scans_under_the_line(each: Evidence, evidence: Sequence[Evidence])
         hz = each.hz[over]
         after = other.hz.searchsorted(hz).clip(0, len(other.hz) - 1)
         under = np.minimum(other.margin_db[after], other.margin_db[(after - 1).clip(0)]) >= -ROUNDING_DB
-        for start_hz, stop_hz in _covered_by([other], (each.line.start_hz, each.line.stop_hz)):
+        for start_hz, stop_hz in covered_by([other], (each.line.start_hz, each.line.stop_hz)):
             each.counts[over[under & (start_hz <= hz) & (hz <= stop_hz)]] = False
 
 

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from math import isclose
 
 from limits.criteria import Deviation
 from limits.frequency import format_duration, format_frequency
 from limits.lines import LimitLine, ScanRule, compare_bandwidth
 from limits.trace import CorrectedTrace, Role
-from limits.units import CISPR_DETECTORS
+from limits.units import CISPR_DETECTORS, Detector
 
 # Instruments round the times that they report.
 _TIME_SLACK = 0.995
@@ -47,19 +48,31 @@ def fitness(
     if trace.rbw_hz and line.bandwidth_hz and (width := compare_bandwidth(trace.rbw_hz, line.bandwidth_hz)):
         text = _departs("bandwidth", format_frequency(trace.rbw_hz), format_frequency(line.bandwidth_hz))
         shortfalls.append(Shortfall(Deviation.BANDWIDTH, text))
-    too_fast = [Shortfall(Deviation.TIME, text) for text in _timing_faults(trace, rule)]
+    faults = [] if line.weighting else _timing_faults(trace, rule)
+    too_fast = [Shortfall(Deviation.TIME, text) for text in faults]
     any_width = Deviation.BANDWIDTH in accepted
-    high_enough = trace.detector.never_reads_under(line.detector)
+    high_enough, low_enough, distance = _detector_standing(trace, line)
     return Fitness(
         proves_met=high_enough and (width >= 0 or any_width) and (not too_fast or Deviation.TIME in accepted),
-        proves_exceeded=line.detector.never_reads_under(trace.detector)
-        and (width <= 0 or (any_width and high_enough)),
+        proves_exceeded=low_enough and (width <= 0 or (any_width and high_enough)),
         wider=width > 0,
-        detector_distance=CISPR_DETECTORS.index(line.detector) - CISPR_DETECTORS.index(trace.detector)
-        if trace.detector.is_cispr
-        else -1,
+        detector_distance=distance,
         shortfalls=tuple(shortfalls + too_fast) if high_enough else (),
     )
+
+
+def _detector_standing(trace: CorrectedTrace, line: LimitLine) -> tuple[bool, bool, int]:
+    """Whether it never reads under the line's detector, whether never over, and how far above it is."""
+    own, other = line.detector, trace.detector
+    if line.weighting is None:
+        distance = CISPR_DETECTORS.index(own) - CISPR_DETECTORS.index(other) if other.is_cispr else -1
+        return other.never_reads_under(own), own.never_reads_under(other), distance
+    vbw_hz = trace.vbw_hz or (line.weighting.vbw_hz if other is Detector.SMOOTHED else None)
+    if vbw_hz and isclose(vbw_hz, line.weighting.vbw_hz, rel_tol=0.01):
+        is_weighted = other in (Detector.PK, Detector.SAMPLE, Detector.SMOOTHED)
+        return is_weighted, is_weighted, 0 if is_weighted else -1
+    is_peak = other is Detector.PK and (vbw_hz is None or vbw_hz > line.weighting.vbw_hz)
+    return is_peak, False, 1 if is_peak else -1
 
 
 def step_shortfall(step_hz: float, max_step_hz: float) -> Shortfall:

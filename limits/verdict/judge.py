@@ -8,9 +8,10 @@ from limits.result import Note, Result, Topic, Verdict, worst_verdict
 from limits.spans import union
 from limits.trace import CorrectedTrace, Origin, Role, Trace
 from limits.verdict import next_steps, summary
-from limits.verdict.examine import examine
+from limits.verdict.examine import examine, stations_of
 from limits.verdict.notes import notes_on
-from limits.verdict.prepare import prepare
+from limits.verdict.prepare import judged_traces
+from limits.verdict.whole_range import whole_range_steps
 
 
 def judge(
@@ -28,7 +29,7 @@ def judge(
     """
     limit, criteria = basis.limit, basis.criteria
     if traces is None:
-        traces = prepare(raw, basis.corrections, limit.unit)
+        traces = judged_traces(raw, basis)
     findings = examine(raw, traces, basis)
     readings = [reading for finding in findings for reading in summary.readings_of(finding)]
     peaks = summary.peak_list(readings, criteria.required_lines(limit), traces)
@@ -45,6 +46,9 @@ def judge(
             Note(Topic.NEXT, "No line of the limit lies in the scope. Choose another range, band or limit.")
         )
     notes += next_steps.coverage_steps(findings, causes) + next_steps.final_steps(findings, open_peaks)
+    notes += whole_range_steps(stations_of(raw, basis), traces, basis)
+    if limit.obstacle and any(finding.line.start_hz < limit.obstacle_below_hz for finding in findings):
+        notes.append(Note(Topic.NEXT, limit.obstacle))
     notes += [*notes_on(findings, raw, traces, basis), *log]
 
     if any(note.topic is Topic.NEXT for note in notes):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from limits.criteria import Deviation, Station
 from limits.frequency import format_frequency, format_range
-from limits.result import Note, Reading, Topic
+from limits.result import Note, Reading, Signal, Topic
 from limits.spans import Span, hull, intersect, subtract, union
 from limits.trace import CorrectedTrace, Overload, Role, Trace
 from limits.units import CISPR_DETECTORS, Detector
@@ -58,7 +58,7 @@ def causes(
     corrected = [trace.valid_hz for trace in traces if _extents([trace], finding)]
     explanations.append((_UNCORRECTED, subtract(_extents(raw, finding), corrected)))
     for each in finding.evidence:
-        if not each.trace.detector.is_cispr:
+        if not each.trace.detector.is_cispr and each.fitness.detector_distance < 0:
             advice = f"A {each.trace.detector} trace proves no limit met. Measure {{}}."
             explanations.append((Cause("no CISPR detector", advice), _extents([each.trace], finding)))
 
@@ -86,7 +86,10 @@ def reason(finding: Finding, found: dict[Cause, list[Span]]) -> str:
         partly = cause is _NOT_MEASURED and any(each.stretches for each in finding.evidence)
         text = "partly measured" if partly else cause.reason
     elif finding.open:
-        text = f"needs a final {finding.line.detector} reading"
+        line, in_doubt = finding.line, any(each.in_doubt is not None for each in finding.open)
+        text = (
+            f"needs a final {'weighted' if line.weighting else 'AV' if in_doubt else line.detector} reading"
+        )
     else:
         return ""
     return f"{text} ({finding.station.label})" if finding.station.label else text
@@ -116,6 +119,7 @@ def final_steps(findings: Sequence[Finding], open_peaks: Sequence[Reading]) -> l
     groups: dict[tuple[Detector | None, Station], list[Reading]] = defaultdict(list)
     for peak in open_peaks:
         groups[peak.limit_detector, Station(peak.position, peak.mode)].append(peak)
+    weightings = {each.line.band: each.line.weighting for each in findings if each.line.weighting}
     notes = []
     for (detector, station), peaks in groups.items():
         frequencies = list(dict.fromkeys(peak.hz for peak in peaks))
@@ -128,6 +132,14 @@ def final_steps(findings: Sequence[Finding], open_peaks: Sequence[Reading]) -> l
             f"Measure {detector} at {places} ({bands}){_at(station)}: "
             f"read {how} it is over the {detector} limit, which proves nothing."
         )
+        if weighting := weightings.get(peaks[0].band) if detector is Detector.AV else None:
+            text = (
+                f"Scan {format_frequency(weighting.span_hz)} around the highest peak of each part of {bands}"
+                f"{_at(station)} with a video bandwidth of {format_frequency(weighting.vbw_hz)}; "
+                f"the highest of all is at {format_frequency(frequencies[0])}."
+            )
+        elif peaks[0].signal is Signal.UNCLASSIFIED:
+            text = f"Measure AV at {places} ({bands}){_at(station)}, to tell narrowband from broadband."
         notes.append(Note(Topic.NEXT, text, (min(frequencies), max(frequencies))))
     drifted = {(hz, finding.station) for finding in findings if finding.open for hz in finding.drifted_hz}
     for hz, station in sorted(drifted, key=lambda entry: (entry[0], entry[1].label)):

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from limits.basis import Basis
 from limits.corrections import Kind
 from limits.frequency import format_frequency, format_range
-from limits.lines import LimitLine
+from limits.lines import AmbientFormula, LimitLine
 from limits.result import Note, Topic
 from limits.spans import Span, hull
 from limits.trace import CorrectedTrace, Overload, Role, Trace
@@ -24,6 +24,7 @@ def notes_on(
     evidence = [each for finding in findings for each in finding.evidence]
     return [
         *_deviations(evidence, basis),
+        *_formulas(evidence, traces, basis),
         *_chain_warnings(raw, basis),
         *_overloads(traces),
         *_ambient(traces, basis),
@@ -60,6 +61,32 @@ def _deviations(evidence: Sequence[Evidence], basis: Basis) -> Iterator[Note]:
         yield Note(
             Topic.DEVIATION, f"Final readings were required only at the {count} highest peaks of each band."
         )
+
+
+def _formulas(evidence: Sequence[Evidence], traces: Sequence[CorrectedTrace], basis: Basis) -> Iterator[Note]:
+    conversions = dict.fromkeys(text for trace in traces for text in trace.conversions)
+    yield from (Note(Topic.DEVIATION, text) for text in conversions)
+    formula = basis.limit.ambient_formula
+    if formula and traces and not conversions:
+        needs = (
+            "a QP ambient"
+            if formula is AmbientFormula.TRANSMITTERS
+            else "the ambient and the equipment noise"
+        )
+        text = f"The formula for the background changed nothing. It needs {needs}, read like the scan."
+        yield Note(Topic.WARNING, text)
+    if rule := basis.limit.discrimination:
+        yield Note(
+            Topic.REMARK, f"A peak is broadband if its PK is more than {rule.threshold_db:g} dB over its AV."
+        )
+    yield from _by_text(
+        Topic.DEVIATION,
+        [
+            ("Peaks over the limit in {} are broadband. Judge them against the broadband limit.", each.line)
+            for each in evidence
+            if each.excused
+        ],
+    )
 
 
 def _chain_warnings(raw: Sequence[Trace], basis: Basis) -> Iterator[Note]:
@@ -139,6 +166,8 @@ def _settings(evidence: Sequence[Evidence]) -> Iterator[Note]:
 def _limit_remarks(evidence: Sequence[Evidence], basis: Basis) -> Iterator[Note]:
     for remark in basis.limit.remarks:
         yield Note(Topic.WARNING, remark)
+    for condition in basis.limit.conditions:
+        yield Note(Topic.REMARK, condition)
     yield from _by_text(
         Topic.REMARK, [("{}: " + each.line.remark, each.line) for each in evidence if each.line.remark]
     )

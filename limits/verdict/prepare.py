@@ -6,10 +6,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from limits.basis import Basis
 from limits.corrections import Correction, correct
 from limits.trace import CorrectedTrace, Role, Trace
 from limits.units import Unit
+from limits.verdict.background import with_background
+from limits.verdict.bandwidth_conversion import converted
 from limits.verdict.coverage import GAP_STEPS
+
+
+def judged_traces(raw: Iterable[Trace], basis: Basis) -> list[CorrectedTrace]:
+    """Prepared, and with the standard's own formulas applied."""
+    limit = basis.limit
+    traces = prepare(raw, basis.corrections, limit.unit)
+    if limit.converts_bandwidth:
+        traces = [part for trace in traces for part in converted(trace, limit)]
+    return with_background(traces, limit.ambient_formula) if limit.ambient_formula else traces
 
 
 def prepare(raw: Iterable[Trace], chain: Sequence[Correction], unit: Unit) -> list[CorrectedTrace]:

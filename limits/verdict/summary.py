@@ -21,6 +21,7 @@ def readings_of(finding: Finding) -> list[Reading]:
     readings: list[Reading] = []
     for each in finding.evidence:
         over = each.over.size > 0
+        readings += [] if each.is_final else map(each.reading, each.excused)
         if each.is_final:
             readings += map(each.reading, range(len(each.hz)))
         elif over or each.fitness.detector_distance >= 0 or not each.trace.detector.is_cispr:

@@ -27,7 +27,7 @@ _TOML = TomlFormat("limit file", FORMAT, "docs/standards.md", capitals=("pk", "q
 
 def read_limit_file(path: Path) -> LimitFile:
     document = _TOML.read(path)
-    if "based_on" in document:
+    while "based_on" in document:
         document = _shared_keys(path, str(document.pop("based_on"))) | document
     return _TOML.validate(LimitFile, document, path)
 

@@ -4,10 +4,21 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from limits.lines import LimitLine
+from limits.lines import AmbientFormula, LimitLine
 from limits.units import CISPR_DETECTORS, Detector, Unit, parse_detector, parse_unit
+from storage.limit_files.sections import (
+    Carrier,
+    Distance,
+    Number,
+    Positive,
+    RangeMhz,
+    Section,
+    Top,
+    UncertaintyRule,
+    ZoneRow,
+)
 
 FORMAT = 1
 
@@ -27,12 +38,6 @@ def _detector(value: object) -> Detector:
     raise ValueError(f'"{value}" is not a detector that a limit can have. Use PK, QP or AV')
 
 
-def _rising(mhz: tuple[float, float]) -> tuple[float, float]:
-    if mhz[0] >= mhz[1]:
-        raise ValueError("the range does not rise. Give the lower frequency first")
-    return mhz
-
-
 def _band_name(name: str) -> str:
     if not name or "," in name:
         raise ValueError("a band needs a name without a comma, since commas separate bands in a list")
@@ -47,9 +52,6 @@ def _for_each_detector(value: object) -> object:
     return value if isinstance(value, dict) else dict.fromkeys(CISPR_DETECTORS, value)
 
 
-Number = Annotated[float, Field(strict=True)]
-Positive = Annotated[float, Field(strict=True, gt=0)]
-RangeMhz = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
 LimitDetector = Annotated[Detector, BeforeValidator(_detector)]
 # One value for all detectors, or a table such as { PK = 120, AV = 9 }.
 PerDetector = Annotated[dict[LimitDetector, T], BeforeValidator(_for_each_detector)]
@@ -57,12 +59,7 @@ PerDetector = Annotated[dict[LimitDetector, T], BeforeValidator(_for_each_detect
 PerClass = Annotated[tuple[Number, ...] | Number, Field(union_mode="left_to_right")]
 
 
-class _Model(BaseModel):
-    # A misspelt key must not drop a line or a rule unnoticed.
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
-
-
-class Levels(_Model):
+class Levels(Section):
     """The levels at the ends of a row. A flat line is written without `start` and `stop`."""
 
     start: PerClass
@@ -74,17 +71,25 @@ class Levels(_Model):
         return value if isinstance(value, dict) else {"start": value, "stop": value}
 
 
-class Row(_Model):
+class Weighted(Section):
+    """The row's AV level is one for weighted readings, checked over a span around the highest peak."""
+
+    vbw_hz: Positive
+    span_mhz: Positive
+
+
+class Row(Section):
     """Rows with one band name are the pieces of that band."""
 
     band: Annotated[str, AfterValidator(_band_name)]
     mhz: RangeMhz
-    bandwidth_khz: PerDetector[Positive] = {}
+    bandwidth_khz: PerDetector[Positive] = Field(default_factory=dict)
     pk: Levels | None = None
     qp: Levels | None = None
     av: Levels | None = None
-    source: PerDetector[str] = {}
+    source: PerDetector[str] = Field(default_factory=dict)
     remark: str = ""
+    weighted: Weighted | None = None
 
     @property
     def levels(self) -> dict[Detector, Levels]:
@@ -100,7 +105,7 @@ class Row(_Model):
         return self
 
 
-class Selection(_Model):
+class Selection(Section):
     """Some of a table's lines. A key that is left out means all."""
 
     bands: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
@@ -123,14 +128,23 @@ class Raise(Selection):
     db: Positive
 
 
-class Relaxation(_Model):
+class Relaxation(Section):
     id: str
     # It is printed on pictures and reports, so it says how much is allowed, and by which clause.
     title: Annotated[str, Field(min_length=1)]
-    raises: Annotated[tuple[Raise, ...], Field(alias="raise", min_length=1)]
+    raises: Annotated[tuple[Raise, ...], Field(alias="raise")] = ()
+    # These lines hold only with it, and then meeting either them or the band's other line is enough.
+    either: Selection | None = None
+    formula: AmbientFormula | None = None
+
+    @model_validator(mode="after")
+    def _does_something(self) -> Self:
+        if not (self.raises or self.either or self.formula):
+            raise ValueError("it changes nothing. Give `raise`, `either` or `formula`")
+        return self
 
 
-class Rule(_Model):
+class Rule(Section):
     detectors: Annotated[tuple[LimitDetector, ...], BeforeValidator(_listed)] = CISPR_DETECTORS
     mhz: RangeMhz | None = None
     bandwidth_khz: Positive | None = None
@@ -140,7 +154,7 @@ class Rule(_Model):
     min_vbw_ratio: Positive | None = None
 
 
-class LimitFile(_Model):
+class LimitFile(Section):
     format: Literal[1]
     standard: str = ""
     edition: str = ""
@@ -149,7 +163,7 @@ class LimitFile(_Model):
     variant: str = ""
     unit: Annotated[Unit, BeforeValidator(_unit)]
     classes: tuple[Annotated[int, Field(ge=0)], ...] = ()
-    source: PerDetector[str] = {}
+    source: PerDetector[str] = Field(default_factory=dict)
     peak_or_quasi_peak: bool = False
     network_included: bool = False
     impedance_ohm: Positive | None = None
@@ -158,6 +172,17 @@ class LimitFile(_Model):
     remarks: Annotated[tuple[Remark, ...], Field(alias="remark")] = ()
     relaxations: Annotated[tuple[Relaxation, ...], Field(alias="relaxation")] = ()
     scan_rules: Annotated[tuple[Rule, ...], Field(alias="scan_rule")] = ()
+    measured_mhz: RangeMhz | None = None
+    sufficient_bands: tuple[str, ...] = ()
+    converts_bandwidth: bool = False
+    # The kind of emission that the table is for, in a standard that tells them apart.
+    signal: Literal["narrowband", "broadband"] | None = None
+    zones: Annotated[tuple[ZoneRow, ...], Field(alias="zone")] = ()
+    distance: Distance | None = None
+    in_situ_distance: bool = False
+    carrier: Carrier | None = None
+    scan_top: tuple[Top, ...] = ()
+    uncertainty: UncertaintyRule = UncertaintyRule()
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -189,7 +214,10 @@ class LimitFile(_Model):
         if len({relaxation.id.casefold() for relaxation in self.relaxations}) < len(self.relaxations):
             yield "two relaxations have one id. Rename one of them"
         bands = {row.band for row in self.rows}
-        for selection in (*self.remarks, *(each for one in self.relaxations for each in one.raises)):
+        for band in set(self.sufficient_bands) - bands:
+            yield f'`sufficient_bands` names band "{band}", which no row has. Correct the name'
+        relaxed = (each for one in self.relaxations for each in (*one.raises, one.either) if each)
+        for selection in (*self.remarks, *relaxed):
             for band in set(selection.bands) - bands:
                 yield f'a remark or relaxation names band "{band}", which no row has. Correct the name'
             for cls in set(selection.classes) - set(self.classes):

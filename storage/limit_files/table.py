@@ -9,9 +9,11 @@ from math import log10
 from limits.choice import LimitChoice
 from limits.criteria import find_bands
 from limits.errors import UserError
-from limits.lines import Limit, LimitLine, ScanRule
-from limits.units import Unit, format_db
+from limits.lines import Limit, LimitLine, ScanRule, Weighting
+from limits.units import Detector, Unit, format_db
+from storage.limit_files.parameters import Parameter, parameters_of, with_parameters
 from storage.limit_files.schema import LimitFile, Relaxation, Row
+from storage.limit_files.sections import range_hz
 
 CLASS_ENDING = re.compile(r"[/\\]class(\d{1,6})$", re.IGNORECASE)
 # Wide enough for any stripline that is built; 500 typed for 50 would raise the limit by 10 dB.
@@ -53,6 +55,10 @@ class LimitTable:
         """The stripline impedance that the levels were made for; None for other methods."""
         return self.file.impedance_ohm
 
+    @property
+    def parameters(self) -> list[Parameter]:
+        return list(parameters_of(self.file))
+
     def limit_id(self, cls: int | None) -> str:
         return f"{self.id}/class{cls}" if cls is not None and self.classes else self.id
 
@@ -75,7 +81,8 @@ class LimitTable:
         plain = self._limit(cls, {}, [])
         other_classes = self._other_classes(plain, cls, choice.band_classes)
         relaxations = self._relaxations(choice.relaxations)
-        return self._for_impedance(self._limit(cls, other_classes, relaxations), choice.impedance_ohm)
+        limit = self._for_impedance(self._limit(cls, other_classes, relaxations), choice.impedance_ohm)
+        return with_parameters(limit, self.file, choice.parameters)
 
     def _limit(self, cls: int | None, other_classes: dict[str, int], relaxations: list[Relaxation]) -> Limit:
         file = self.file
@@ -100,6 +107,10 @@ class LimitTable:
             network_included=file.network_included,
             adjustments=tuple(relaxation.title for relaxation in relaxations),
             remarks=file.notes,
+            measured_hz=file.measured_mhz and range_hz(file.measured_mhz),
+            sufficient_bands=file.sufficient_bands,
+            converts_bandwidth=file.converts_bandwidth,
+            ambient_formula=next((each.formula for each in relaxations if each.formula), None),
         )
 
     def _lines(self, row: Row, cls: int | None, relaxations: list[Relaxation]) -> Iterator[LimitLine]:
@@ -110,12 +121,23 @@ class LimitTable:
             line = LimitLine(
                 row.band,
                 detector,
-                *_range_hz(row.mhz),
+                *range_hz(row.mhz),
                 level(levels.start),
                 level(levels.stop),
                 _scaled(row.bandwidth_khz.get(detector), 1e3),
                 source=row.source.get(detector) or self.file.source.get(detector, ""),
+                either=any(
+                    one.either and row.band in (one.either.bands or [row.band]) for one in relaxations
+                ),
             )
+            if any(
+                one.either and one.either.holds(line, cls)
+                for one in self.relaxations
+                if one not in relaxations
+            ):
+                continue
+            if row.weighted and detector is Detector.AV:
+                line = replace(line, weighting=Weighting(row.weighted.vbw_hz, row.weighted.span_mhz * 1e6))
             remarks = [row.remark, *(each.text for each in self.file.remarks if each.holds(line, cls))]
             db = sum(each.db for one in relaxations for each in one.raises if each.holds(line, cls))
             yield replace(line, remark=" ".join(filter(None, remarks))).shifted(db)
@@ -125,7 +147,7 @@ class LimitTable:
             row.bandwidth_khz.get(each) for row in self.file.rows for each in row.levels
         )
         for rule in self.file.scan_rules:
-            start_hz, stop_hz = _range_hz(rule.mhz) if rule.mhz else (ScanRule.start_hz, ScanRule.stop_hz)
+            start_hz, stop_hz = range_hz(rule.mhz) if rule.mhz else (ScanRule.start_hz, ScanRule.stop_hz)
             bandwidths_khz = [rule.bandwidth_khz] if rule.bandwidth_khz else list(every_khz)
             for detector, bandwidth_khz in product(rule.detectors, bandwidths_khz):
                 yield ScanRule(
@@ -180,8 +202,3 @@ class LimitTable:
 
 def _scaled(value: float | None, factor: float) -> float | None:
     return None if value is None else round(value * factor, 9)
-
-
-def _range_hz(mhz: tuple[float, float]) -> tuple[float, float]:
-    # Rounded, since 1574.42 * 1e6 need not be a whole number in floating point.
-    return round(mhz[0] * 1e6, 3), round(mhz[1] * 1e6, 3)

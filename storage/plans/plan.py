@@ -25,6 +25,7 @@ class LimitPlan(Model):
     band_classes: dict[str, int] = Field(default_factory=dict)
     relaxations: tuple[str, ...] = ()
     impedance_ohm: PositiveFloat | None = None
+    parameters: dict[str, float] = Field(default_factory=dict)
     range_hz: tuple[PositiveFloat, PositiveFloat] | None = None
     bands: tuple[str, ...] | None = None
     quasi_peak_bands: tuple[str, ...] = ()

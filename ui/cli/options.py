@@ -19,7 +19,8 @@ from limits.errors import UserError
 from limits.frequency import HZ_PER_UNIT, parse_frequency, parse_frequency_unit, parse_range
 from limits.units import Detector, Unit, parse_detector, parse_unit
 from storage.correction_files import CorrectionHints
-from storage.limit_files import load_limit
+from storage.limit_files import find_table, load_limit
+from storage.limit_files.parameters import find_parameter
 from storage.scans import ScanHints
 
 Value = TypeVar("Value")
@@ -127,6 +128,10 @@ class JudgingOptions:
         None
     )
     impedance: Annotated[float | None, Option(help="The stripline's impedance in ohm.")] = None
+    carrier: Annotated[str | None, Option(help="The radio's carrier, such as 2.44GHz.")] = None
+    figure: Annotated[
+        list[str] | None, Option("--set", help="A figure that the limit depends on, such as distance_m=3.")
+    ] = None
     accept: Annotated[bool, Option("--accept", help="Accept deviations in bandwidth, step and time.")] = False
     highest_peaks: Annotated[int | None, Option(min=1, help="Need finals only at so many peaks a band.")] = (
         None
@@ -153,7 +158,9 @@ class JudgingOptions:
 
     def basis(self, scan: ScanOptions) -> Basis:
         band_classes = dict(map(_band_class, _split(self.band_class)))
-        choice = LimitChoice(self.limit, band_classes, tuple(_split(self.relax)), self.impedance)
+        choice = LimitChoice(
+            self.limit, band_classes, tuple(_split(self.relax)), self.impedance, self._parameters()
+        )
         limit = load_limit(choice)
         quasi_peak = parsed("--prefer", self.prefer.upper(), {"PK": False, "QP": True}.get, ["PK", "QP"])
         criteria = Criteria(
@@ -175,6 +182,14 @@ class JudgingOptions:
             correction_from(text, kind, hints) for kind, texts in given.items() for text in texts or ()
         )
         return Basis(choice, limit, criteria, chain)
+
+    def _parameters(self) -> dict[str, float]:
+        table = find_table(self.limit)
+        given = [*(self.figure or ()), *([f"carrier_hz={self.carrier}"] if self.carrier else ())]
+        return {
+            name.strip(): find_parameter(table.id, table.file, name.strip()).parse(text)
+            for name, _, text in (each.partition("=") for each in given)
+        }
 
     def _correction_hints(self, scan: ScanOptions) -> CorrectionHints:
         signs = {"positive": False, "negative": True}

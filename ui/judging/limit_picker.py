@@ -10,6 +10,7 @@ from limits.errors import UserError
 from limits.lines import edition_title
 from storage.limit_files import LimitTable, find_table, tables
 from storage.limit_files.table import IMPEDANCE_RANGE_OHM
+from ui.judging.parameter_form import ParameterForm
 from ui.widgets.fields import Choice, form_layout, push_button
 from ui.widgets.files import ask_to_open
 from ui.widgets.labels import show_problem, tooltip
@@ -37,6 +38,7 @@ class LimitPicker(QWidget):
         self.impedance.setRange(*IMPEDANCE_RANGE_OHM)
         self.relaxations: dict[str, QCheckBox] = {}
         self._relaxation_rows = QVBoxLayout()
+        self.parameters = ParameterForm()
         self.browse_button = push_button("Browse…", "See every limit with its lines and sources")
         self.file_button = push_button("Limit file…", "Use your lab's own limit")
         buttons = QHBoxLayout()
@@ -48,6 +50,7 @@ class LimitPicker(QWidget):
         self._form.addRow("Method", self.method)
         self._form.addRow("Class", self.limit_class)
         self._form.addRow("Stripline", self.impedance)
+        self._form.addRow(self.parameters)
         self._form.addRow(self._relaxation_rows)
         self._form.addRow(buttons)
 
@@ -55,6 +58,9 @@ class LimitPicker(QWidget):
         self.method.activated.connect(lambda: self._choose_table(self.method.value))
         self.limit_class.activated.connect(self._choose_class)
         self.impedance.valueChanged.connect(lambda ohm: self._change(replace(self.choice, impedance_ohm=ohm)))
+        self.parameters.changed.connect(
+            lambda: self._change(replace(self.choice, parameters=self.parameters.values))
+        )
         self.browse_button.clicked.connect(self.browse_requested)
         self.file_button.clicked.connect(self._choose_file)
         self.set_choice(self.choice)
@@ -92,6 +98,7 @@ class LimitPicker(QWidget):
         self.impedance.blockSignals(True)
         self.impedance.setValue(choice.impedance_ohm or ohm or 0)
         self.impedance.blockSignals(False)
+        self.parameters.show_values(table.parameters if table else [], choice.parameters)
         self._show_relaxations()
 
     def _known_tables(self) -> list[LimitTable]:

@@ -1,0 +1,74 @@
+"""Where a standard lets one line stand in for another."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from limits.lines import Limit
+from limits.result import Verdict
+from limits.spans import Span, intersect, subtract, union
+from limits.units import Floats
+from limits.verdict.evidence import Evidence
+from limits.verdict.finding import Finding, covered_by
+
+
+def with_alternatives(findings: list[Finding], limit: Limit) -> list[Finding]:
+    return _with_sufficient_bands(_with_either_line(findings), limit)
+
+
+def _with_sufficient_bands(findings: list[Finding], limit: Limit) -> list[Finding]:
+    """CISPR 11 above 1 GHz: Table 6 alone if that is met, or else Tables 7 and 8."""
+    sufficient = [each for each in findings if each.line.band in limit.sufficient_bands]
+    others = [each for each in findings if each.line.band not in limit.sufficient_bands]
+    is_met = sufficient and all(each.verdict is Verdict.PASS for each in sufficient)
+    return sufficient if is_met or not others else others
+
+
+def _with_either_line(findings: list[Finding]) -> list[Finding]:
+    """A frequency passes if either line is met there, and fails only if both are exceeded."""
+    pairs = [each for each in findings if each.line.either]
+    # All of it is worked out before a point is set aside.
+    known = {id(each): (_met(each), _over(each.evidence), _over(_exceeding(each))) for each in pairs}
+    settled = {}
+    for finding in pairs:
+        partners = [
+            known[id(other)]
+            for other in pairs
+            if (other.station, other.line.band) == (finding.station, finding.line.band)
+            and other.line.detector is not finding.line.detector
+        ]
+        met, over, exceeded = ([span for partner in partners for span in partner[n]] for n in range(3))
+        for each in finding.evidence if partners else ():
+            points = each.over
+            decides = _inside(each.hz[points], exceeded) | (not each.fitness.proves_exceeded)
+            each.counts[points[_inside(each.hz[points], met) | ~decides]] = False
+        span = (finding.line.start_hz, finding.line.stop_hz)
+        unread = subtract(intersect([span], over), covered_by(finding.evidence, span))
+        settled[id(finding)] = replace(finding, missing=subtract([*finding.missing, *unread], met))
+    return [settled.get(id(each), each) for each in findings]
+
+
+def _exceeding(finding: Finding) -> list[Evidence]:
+    return [each for each in finding.evidence if each.fitness.proves_exceeded]
+
+
+def _over(evidence: Sequence[Evidence]) -> list[Span]:
+    """The surroundings of the points over the line."""
+    spans: list[Span] = []
+    for each in evidence:
+        step_hz = 0.0 if each.is_final else each.grid.largest_step_hz((each.line.start_hz, each.line.stop_hz))
+        reach_hz = max(each.bandwidth_hz, step_hz, 1.0)
+        spans += [(hz - reach_hz, hz + reach_hz) for hz in each.hz[each.over].tolist()]
+    return union(spans)
+
+
+def _met(finding: Finding) -> list[Span]:
+    span = (finding.line.start_hz, finding.line.stop_hz)
+    return subtract(covered_by(finding.evidence, span), _over(finding.evidence))
+
+
+def _inside(hz: Floats, spans: list[Span]) -> NDArray[np.bool_]:
+    edges = np.array(union(spans)).ravel()
+    return np.asarray((edges.searchsorted(hz, "left") | edges.searchsorted(hz, "right")) % 2 == 1)

@@ -1,0 +1,82 @@
+"""The sections of a limit file that say what its levels depend on, and the types that all sections share."""
+
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from limits.spans import Span
+from limits.zones import ZoneKind
+
+
+def _rising(mhz: tuple[float, float]) -> tuple[float, float]:
+    if mhz[0] >= mhz[1]:
+        raise ValueError("the range does not rise. Give the lower frequency first")
+    return mhz
+
+
+Number = Annotated[float, Field(strict=True)]
+Positive = Annotated[float, Field(strict=True, gt=0)]
+RangeMhz = Annotated[tuple[Positive, Positive], AfterValidator(_rising)]
+
+
+def range_hz(mhz: tuple[float, float]) -> Span:
+    # Rounded, since 1574.42 * 1e6 need not be a whole number in floating point.
+    return round(mhz[0] * 1e6, 3), round(mhz[1] * 1e6, 3)
+
+
+class Section(BaseModel):
+    # A misspelt key must not drop a line or a rule unnoticed.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
+
+
+class Distance(Section):
+    """The levels follow 20 dB a decade, save at the distances for which the standard prints a figure."""
+
+    nominal_m: Positive
+    allowed_m: tuple[Positive, Positive]
+    # Pairs of metres and the dB by which the limit is higher there.
+    printed_db: tuple[tuple[Positive, Number], ...] = ()
+    source: str
+
+
+class ZoneRow(Section):
+    kind: ZoneKind
+    name: str
+    mhz: RangeMhz
+    # The ITU regions in which it holds; none means all.
+    regions: tuple[Literal[1, 2, 3], ...] = ()
+
+    @property
+    def range_hz(self) -> Span:
+        return range_hz(self.mhz)
+
+
+class Top(Section):
+    """For a source up to `up_to_mhz`, the range ends at a harmonic of it, or else at `at_most_mhz`."""
+
+    up_to_mhz: Positive
+    harmonic: Positive = 1e15
+    at_most_mhz: Positive
+
+
+class Carrier(Section):
+    from_mhz: Positive
+    tops: Annotated[tuple[Top, ...], Field(min_length=1)]
+    # So many of its bandwidths on each side are not judged.
+    excluded_bandwidths: Positive | None = None
+
+    @property
+    def range_hz(self) -> Span:
+        return range_hz((self.from_mhz, self.tops[-1].up_to_mhz))
+
+
+class UncertaintyRule(Section):
+    """The limits allow for it, or it is held against U cispr, or it must not be over a maximum."""
+
+    rule: Literal["included", "cispr16", "maximum"] = "cispr16"
+    source: str = ""
+    max_db: Positive | None = None
+    radiated_max_db: Positive | None = None
+    # From here up, a radiated measurement's excess over `high_max_db` counts against the limit instead.
+    high_from_mhz: Positive | None = None
+    high_max_db: Positive | None = None
