@@ -27,6 +27,7 @@ def user(qtbot, monkeypatch):
     window = MainWindow()
     window.show()
     yield User(window, qtbot, monkeypatch)
+    window.commands.close_guards.clear()
     window.close()
     window.deleteLater()
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)

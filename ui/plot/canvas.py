@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
@@ -26,6 +26,8 @@ class _Navigator(pg.ViewBox):  # type: ignore[misc]
 
 class Canvas(pg.GraphicsView):  # type: ignore[misc]
     """Keeps the drawn plot as a pixmap, so that moving the crosshair costs next to nothing."""
+
+    redrawn = Signal()
 
     def __init__(self, parent: QWidget) -> None:
         self._pixmap: QPixmap | None = None
@@ -101,6 +103,7 @@ class Canvas(pg.GraphicsView):  # type: ignore[misc]
             if self.navigator.geometry() != self._layout.frame.area:
                 self.navigator.setGeometry(self._layout.frame.area)
                 self.navigator.updateMatrix()
+            self.redrawn.emit()
         return self._pixmap
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:

@@ -47,7 +47,7 @@ def paint_plot(
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     ink = Ink(painter, theme, QFont(painter.font()))
     small = Ink(painter, theme, _resized(ink.font, 0.82))
-    em, roomy = ink.em, rect.height() > 18 * ink.em
+    em, roomy = ink.em, rect.height() > (32 if on_screen else 18) * ink.em
 
     left = round(rect.left() + ink.width("−100") + 1.8 * em)
     width = max(round(rect.right() - ink.width("300 M") / 2 - 0.3 * em) - left, 10)

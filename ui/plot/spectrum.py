@@ -67,6 +67,10 @@ class SpectrumPlot(QWidget):
         """Show a range, and fit the levels to it."""
         self.set_view(self.scene().view_of(start_hz, stop_hz, self.view().log))
 
+    def is_zoomed(self) -> bool:
+        view, whole = self.view(), self.scene().whole_view()
+        return view.start_hz > whole.start_hz * 1.0001 or view.stop_hz < whole.stop_hz * 0.9999
+
     def zoom_all(self) -> None:
         self.set_view(self.scene().whole_view(self.view().log))
 

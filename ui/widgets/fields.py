@@ -3,9 +3,18 @@
 from collections.abc import Iterable
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QPushButton, QScrollArea, QToolTip, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLineEdit,
+    QPushButton,
+    QScrollArea,
+    QToolTip,
+    QWidget,
+)
 
 from limits.errors import UserError
 from limits.frequency import format_frequency, parse_frequency
@@ -85,6 +94,13 @@ def push_button(text: str, hint: str = "") -> QPushButton:
     return button
 
 
+def row_layout(*widgets: QWidget, stretched: QWidget | None = None) -> QHBoxLayout:
+    row = QHBoxLayout()
+    for widget in widgets:
+        row.addWidget(widget, int(widget is stretched))
+    return row
+
+
 def form_layout(parent: QWidget | None = None) -> QFormLayout:
     """A form without margins whose fields fill its width on every system."""
     form = QFormLayout(parent)
@@ -93,8 +109,22 @@ def form_layout(parent: QWidget | None = None) -> QFormLayout:
     return form
 
 
+class _Column(QScrollArea):
+    """Scrolls up and down only, so it is never narrower than what it holds."""
+
+    def minimumSizeHint(self) -> QSize:
+        content = self.widget()
+        width = content.minimumSizeHint().width() if content else 0
+        return QSize(width + self.verticalScrollBar().sizeHint().width(), super().minimumSizeHint().height())
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:
+            self.updateGeometry()
+        return super().event(event)
+
+
 def scrolling(widget: QWidget) -> QScrollArea:
-    area = QScrollArea()
+    area = _Column()
     area.setWidget(widget)
     area.setWidgetResizable(True)
     area.setFrameShape(QScrollArea.Shape.NoFrame)

@@ -20,6 +20,8 @@ Row = TypeVar("Row")
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _WIDEST_COLUMN_PX = 360
+# Keeps what is aligned right apart from the text in the next column.
+_GAP = "\N{EN SPACE}"
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ class _Model(QAbstractTableModel):
     ) -> Any:
         if orientation is Qt.Orientation.Horizontal and section < len(self.columns):
             if role == Qt.ItemDataRole.DisplayRole:
-                return self.columns[section].title
+                return self.columns[section].title + _GAP * bool(self.columns[section].number)
             if role == Qt.ItemDataRole.TextAlignmentRole:
                 return self._alignment(self.columns[section])
         return None
@@ -90,12 +92,10 @@ class _Model(QAbstractTableModel):
 
 
 class _PaddedCells(QStyledItemDelegate):
-    """Keeps a number that is aligned right apart from the text in the next column."""
-
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
         super().initStyleOption(option, index)
         if option.displayAlignment & Qt.AlignmentFlag.AlignRight:
-            option.text += "\N{EN SPACE}"
+            option.text += _GAP
 
 
 class RowTable(QTableView):

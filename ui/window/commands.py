@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from ui.window.session import Session
 
-_MENUS = ("&File", "&Edit", "&View", "&Judge", "&Help")
+_MENUS = ("&File", "&Edit", "&View", "&Measure", "&Judge", "&Help")
 
 
 class Commands:
@@ -17,6 +17,8 @@ class Commands:
         self._menus = {title.replace("&", ""): window.menuBar().addMenu(title) for title in _MENUS}
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self.actions: dict[str, QAction] = {}
+        # Each may keep the window open by returning False.
+        self.close_guards: list[Callable[[], bool]] = []
         for signal in (session.project_changed, session.runs_changed, session.review_changed):
             signal.connect(self.update)
 
@@ -47,6 +49,9 @@ class Commands:
     def has_result(self) -> bool:
         """Whether a run is shown, and judged as the engineer asked."""
         return self._session.review is not None and self._session.problem is None
+
+    def can_judge(self) -> bool:
+        return self.has_result() and not self._session.shows_measuring
 
     def update(self) -> None:
         for action, when in self._conditions.items():

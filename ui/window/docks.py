@@ -1,4 +1,6 @@
-"""Docks that remember their places."""
+"""Docks that remember their places, and step aside while they have nothing to show."""
+
+from collections.abc import Callable
 
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QWidget
@@ -7,8 +9,8 @@ from ui.preferences import preferences
 
 Area = Qt.DockWidgetArea
 # The first sizes, in average characters across and in lines down.
-_WIDTHS = {Area.LeftDockWidgetArea: 36, Area.RightDockWidgetArea: 50}
-_BOTTOM_LINES = 15
+_WIDTHS = {Area.LeftDockWidgetArea: 32, Area.RightDockWidgetArea: 53}
+_BOTTOM_LINES = 10
 
 
 class Docks:
@@ -16,18 +18,24 @@ class Docks:
         self._window, self._menu = window, menu
         self.by_title: dict[str, QDockWidget] = {}
         self._first_of: dict[Area, QDockWidget] = {}
-        # The arrangement, kept while an empty window hides the docks.
-        self._put_away: QByteArray | None = None
+        self._conditions: dict[QDockWidget, Callable[[], object]] = {}
+        # Those that have stepped aside, and whether each was open.
+        self._aside: dict[QDockWidget, bool] = {}
         self._default = QByteArray()
         window.setCorner(Qt.Corner.BottomLeftCorner, Area.LeftDockWidgetArea)
         window.setCorner(Qt.Corner.BottomRightCorner, Area.RightDockWidgetArea)
         window.setTabPosition(Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        # Side by side, the names of so many panels would be cut short.
+        window.setTabPosition(Area.RightDockWidgetArea, QTabWidget.TabPosition.East)
 
-    def add(self, title: str, widget: QWidget, area: Area) -> QDockWidget:
-        """Docks of one area lie behind each other, as tabs."""
+    def add(self, title: str, widget: QWidget, area: Area, when: Callable[[], object]) -> QDockWidget:
+        """Docks of one area lie behind each other, as tabs. This one shows only while `when` holds."""
         dock = self.by_title[title] = QDockWidget(title, self._window)
         dock.setObjectName(title)
         dock.setWidget(widget)
+        if area is Area.BottomDockWidgetArea:
+            dock.setFeatures(dock.features() | QDockWidget.DockWidgetFeature.DockWidgetVerticalTitleBar)
+        self._conditions[dock] = when
         self._window.addDockWidget(area, dock)
         first = self._first_of.setdefault(area, dock)
         if first is not dock:
@@ -51,24 +59,37 @@ class Docks:
         if isinstance(geometry, QByteArray) and isinstance(state, QByteArray):
             self._window.restoreGeometry(geometry)
             self._window.restoreState(state)
+        self.update()
 
     def reset(self) -> None:
-        if self._put_away is None:
-            self._window.restoreState(self._default)
-        else:
-            self._put_away = self._default
+        self._aside.clear()
+        self._window.restoreState(self._default)
+        self.update()
 
-    def set_shown(self, shown: bool) -> None:
-        if shown and self._put_away is not None:
-            self._window.restoreState(self._put_away)
-            self._put_away = None
-        elif not shown and self._put_away is None:
-            self._put_away = self._window.saveState()
-            for dock in self.by_title.values():
+    def update(self) -> None:
+        returned = []
+        for dock, when in self._conditions.items():
+            wanted = bool(when())
+            if wanted and self._aside.pop(dock, False):
+                dock.show()
+                returned.append(dock)
+            elif not wanted and dock not in self._aside:
+                self._aside[dock] = not dock.isHidden()
                 dock.hide()
-        for dock in self.by_title.values():
-            dock.toggleViewAction().setEnabled(shown)
+            dock.toggleViewAction().setEnabled(wanted)
+        for dock in reversed(returned):
+            dock.raise_()
+
+    def bring_up(self, title: str) -> None:
+        self.update()
+        if (dock := self.by_title[title]) not in self._aside:
+            dock.show()
+            dock.raise_()
 
     def remember(self) -> None:
+        """For the next start. Call it as the window closes."""
+        for dock, was_open in self._aside.items():
+            dock.setVisible(was_open)
+        self._aside.clear()
         preferences().setValue("geometry", self._window.saveGeometry())
-        preferences().setValue("docks", self._put_away or self._window.saveState())
+        preferences().setValue("docks", self._window.saveState())

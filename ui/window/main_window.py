@@ -5,9 +5,10 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QProgressBar, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QProgressBar
 
 from ui.appearance import current_theme, set_theme
+from ui.bench.measuring import Measuring
 from ui.preferences import preferences
 from ui.theme import DARK, LIGHT
 from ui.widgets.labels import show_problem
@@ -15,11 +16,11 @@ from ui.window.commands import Commands
 from ui.window.deleted_runs import add_delete_actions
 from ui.window.docks import Docks
 from ui.window.export_actions import ExportActions
+from ui.window.pages import Pages
 from ui.window.project_actions import ProjectActions
 from ui.window.review_panels import ReviewPanels
 from ui.window.run_list import RunList
 from ui.window.session import Session
-from ui.window.welcome import Welcome
 
 _MESSAGE_MS = 10_000
 
@@ -33,31 +34,29 @@ class MainWindow(QMainWindow):
         self.commands = commands = Commands(self, session)
         panel_menu = QMenu("&Panels", self)
         self.docks = Docks(self, panel_menu)
+        self.pages = pages = Pages(session)
+        self.welcome = pages.welcome
+        self.setCentralWidget(pages)
         self.run_list = RunList(session)
-        self.docks.add("Runs", self.run_list, Qt.DockWidgetArea.LeftDockWidgetArea)
+        self.docks.add("Runs", self.run_list, Qt.DockWidgetArea.LeftDockWidgetArea, lambda: session.runs)
         add_delete_actions(commands, session, self.run_list)
         self.projects = ProjectActions(commands, session)
-        self.panels = ReviewPanels(commands, session, self.docks)
+        self.panels = ReviewPanels(commands, session, self.docks, pages)
         self.exports = ExportActions(commands, session, self.panels.view)
-        self.welcome = Welcome(
-            [
-                (self.projects.import_scans, "Or drop a receiver's export on this window."),
-                (self.projects.open, "Review stored runs."),
-                (self.projects.demo, "A project of simulated measurements."),
-            ]
-        )
-        self._pages = QStackedWidget()
-        self._pages.addWidget(self.welcome)
-        self._pages.addWidget(self.panels.view)
-        self.setCentralWidget(self._pages)
+        self.measuring = Measuring(commands, session, self.docks, pages, self.projects.destination)
+        self.measuring.tune_from(self.panels.view.plot)
+        self.welcome.offer(self.projects.import_scans, "Or drop a receiver's export on this window.")
+        self.welcome.offer(self.projects.open, "Review stored runs.")
+        self.welcome.offer(self.projects.demo, "A project of simulated measurements.")
         self._add_own_actions(panel_menu)
         self._add_bars()
         self.docks.restore()
-        session.project_changed.connect(self._show_page)
-        session.runs_changed.connect(self._show_page)
-        session.review_changed.connect(self._show_page)
+        session.project_changed.connect(self._show_title)
+        session.runs_changed.connect(self.docks.update)
+        pages.changed.connect(self.docks.update)
+        pages.changed.connect(commands.update)
         session.jobs.failed.connect(lambda message: show_problem(self, message))
-        self._show_page()
+        self._show_title()
 
     def _add_own_actions(self, panel_menu: QMenu) -> None:
         commands = self.commands
@@ -77,6 +76,7 @@ class MainWindow(QMainWindow):
         tools.setObjectName("Tools")
         tools.setMovable(False)
         for group in (
+            self.measuring.tools,
             (self.projects.import_scans, self.projects.open),
             (self.panels.browse, self.panels.zoom_all),
             (self.exports.copy, self.exports.save),
@@ -96,11 +96,9 @@ class MainWindow(QMainWindow):
         set_theme(theme)
         self.session.review_changed.emit()
 
-    def _show_page(self) -> None:
-        project, has_runs = self.session.project, bool(self.session.review or self.session.runs)
+    def _show_title(self) -> None:
+        project = self.session.project
         self.setWindowTitle(f"{project.path.stem} – emcbench" if project else "emcbench")
-        self._pages.setCurrentWidget(self.panels.view if self.session.review else self.welcome)
-        self.docks.set_shown(has_runs)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -113,7 +111,11 @@ class MainWindow(QMainWindow):
         event.acceptProposedAction()
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not all(may_close() for may_close in self.commands.close_guards):
+            event.ignore()
+            return
         self.panels.details.finish_editing()
+        self.session.closing.emit()
         self.docks.remember()
         self.session.jobs.close()
         super().closeEvent(event)

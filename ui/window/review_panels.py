@@ -17,14 +17,16 @@ from ui.widgets.fields import scrolling
 from ui.window.commands import Commands
 from ui.window.docks import Docks
 from ui.window.markers import MarkerPanel
+from ui.window.pages import Pages
 from ui.window.review_view import ReviewView
 from ui.window.session import Session
 
 
 class ReviewPanels:
-    def __init__(self, commands: Commands, session: Session, docks: Docks) -> None:
+    def __init__(self, commands: Commands, session: Session, docks: Docks, pages: Pages) -> None:
         self._session = session
         self._judged: object = None
+        self._described: object = None
         self.editor = BasisEditor(basis_for(DEFAULT_LIMIT_ID))
         self.editor.chain.project_path = lambda: session.project.path if session.project else None
         self.view = ReviewView(session, self.editor)
@@ -34,9 +36,11 @@ class ReviewPanels:
         self.details = DetailsForm()
         details_page = QWidget()
         QVBoxLayout(details_page).addWidget(self.details)
-        docks.add("Results", self.tables, Qt.DockWidgetArea.BottomDockWidgetArea)
-        docks.add("Limit", scrolling(self.editor), Qt.DockWidgetArea.RightDockWidgetArea)
-        docks.add("Details", details_page, Qt.DockWidgetArea.RightDockWidgetArea)
+        pages.add(self.view, shows_runs=True)
+        self._is_shown = is_shown = lambda: pages.current is self.view
+        docks.add("Results", self.tables, Qt.DockWidgetArea.BottomDockWidgetArea, is_shown)
+        docks.add("Limit", scrolling(self.editor), Qt.DockWidgetArea.RightDockWidgetArea, is_shown)
+        docks.add("Details", details_page, Qt.DockWidgetArea.RightDockWidgetArea, is_shown)
 
         session.review_changed.connect(self.refresh)
         self.editor.changed.connect(self._judge)
@@ -47,7 +51,7 @@ class ReviewPanels:
 
     def _add_view_actions(self, commands: Commands) -> None:
         plot = self.view.plot
-        add = partial(commands.add, "View", when=lambda: self._session.review)
+        add = partial(commands.add, "View", when=self._is_shown)
         add("Zoom &in", lambda: plot.zoom_by(2), QKeySequence.StandardKey.ZoomIn)
         add("Zoom &out", lambda: plot.zoom_by(0.5), QKeySequence.StandardKey.ZoomOut)
         self.zoom_all = add("Show &all", plot.zoom_all, "Ctrl+0")
@@ -58,32 +62,42 @@ class ReviewPanels:
 
     def _add_judging_actions(self, commands: Commands) -> None:
         session, banner = self._session, self.view.banner
-        self.browse = commands.add("Judge", "&Browse limits…", self.editor.browse, "Ctrl+L")
+
+        def is_editable() -> bool:
+            return session.review is not None and not session.shows_measuring
+
+        self.browse = commands.add(
+            "Judge", "&Browse limits…", self.editor.browse, "Ctrl+L", lambda: not session.shows_measuring
+        )
         commands.add(
             "Judge",
             "Add a &correction…",
             lambda: self.editor.chain.ask_for(Kind.LOSS),
-            when=lambda: session.review,
+            when=is_editable,
         )
         commands.add(
             "Judge", "Judge only the &measured range", banner.narrow, "Ctrl+R",
-            when=lambda: session.review and not session.problem and narrowing_to_measured(session.review),
+            when=lambda: session.review and commands.can_judge() and narrowing_to_measured(session.review),
         )  # fmt: skip
         commands.add(
             "Judge", "Judge the &whole range", lambda: self.editor.set_range(None),
-            when=lambda: session.review and session.review.basis.criteria.range_hz,
+            when=lambda: is_editable() and self.editor.basis.criteria.range_hz,
         )  # fmt: skip
         commands.add(
             "Judge", "&Accept the deviations", banner.accept_deviations,
-            when=lambda: session.review and not session.problem and session.review.result.acceptable,
+            when=lambda: session.review and commands.can_judge() and session.review.result.acceptable,
         )  # fmt: skip
 
     def refresh(self) -> None:
         session, review = self._session, self._session.review
         self.tables.setEnabled(session.problem is None)
+        self.editor.setEnabled(not session.shows_measuring)
         if review is None:
             return
-        self.details.set_details(review.details)
+        # A run that goes on must not overwrite what is being typed.
+        if (described := (session.project, review.run_id, review.details)) != self._described:
+            self._described = described
+            self.details.set_details(review.details)
         if session.problem:
             self._judged = None
             self.tables.show_nothing()

@@ -26,6 +26,7 @@ class ReviewView(QWidget):
         super().__init__()
         self._session = session
         self._shown: object = None
+        self._positions: tuple[str, ...] | None = None
         self.banner = VerdictBanner(editor)
         self.plot = SpectrumPlot()
         self.positions, self.history = Choice(), Choice()
@@ -53,11 +54,14 @@ class ReviewView(QWidget):
             self.banner.show_problem(session.problem)
         else:
             self.banner.show_review(review)
+        if session.shows_measuring:
+            for widget in (self.banner.advice, self.banner.narrow_button, self.banner.accept_button):
+                widget.hide()
         position = self.positions.value if review.result.positions[1:] else None
-        self.positions.set_options(
-            [("All positions", None), *((name, name) for name in review.result.positions)]
-        )
-        self.positions.select(position if position in review.result.positions else None)
+        if review.result.positions != self._positions:
+            self._positions = review.result.positions
+            self.positions.set_options([("All positions", None), *((name, name) for name in self._positions)])
+            self.positions.select(position if position in self._positions else None)
         self.positions.setVisible(len(review.result.positions) > 1)
         count = len(session.history)
         self.history.set_options(
@@ -66,7 +70,7 @@ class ReviewView(QWidget):
         )
         self.history.select(None if session.problem else review.judgement_id)
         self.history.setPlaceholderText("Go back to a stored result…")
-        self.history.setVisible(count > 1 or session.problem is not None)
+        self.history.setVisible((count > 1 or session.problem is not None) and not session.shows_measuring)
         self._draw()
 
     def _draw(self) -> None:
@@ -78,9 +82,5 @@ class ReviewView(QWidget):
         else:
             scene = Scene.of_review(review, self.positions.value)
         shown = (self._session.project, review.run_id, scene.unit)
-        self.plot.set_scene(scene, keep_view=shown == self._shown and self._is_zoomed())
+        self.plot.set_scene(scene, keep_view=shown == self._shown and self.plot.is_zoomed())
         self._shown = shown
-
-    def _is_zoomed(self) -> bool:
-        view, whole = self.plot.view(), self.plot.scene().whole_view()
-        return view.start_hz > whole.start_hz * 1.0001 or view.stop_hz < whole.stop_hz * 0.9999

@@ -93,6 +93,7 @@ class RunList(QListView):
         session.project_changed.connect(self._show_runs)
         session.runs_changed.connect(self._show_runs)
         session.review_changed.connect(self._follow)
+        self.clicked.connect(session.run_asked)
         self.selectionModel().currentChanged.connect(self._choose)
 
     def selected_ids(self) -> list[int]:

@@ -22,6 +22,9 @@ class Session(QObject):
     runs_changed = Signal()
     # Another run or result is shown, or its markers, details or `problem` changed.
     review_changed = Signal()
+    # The engineer wants to see a stored run, whatever the window shows now.
+    run_asked = Signal()
+    closing = Signal()
     # A short message for the status bar.
     said = Signal(str)
 
@@ -35,10 +38,18 @@ class Session(QObject):
         # Why the run cannot be judged as the engineer last asked. `review` then still holds the older result.
         self.problem: BaseException | None = None
         self._deleted: list[Sequence[int]] = []
+        # The project and id of the run that is being measured. It cannot be judged again or deleted.
+        self._measuring: tuple[Path, int | None] | None = None
+        # The run that is shown, or is being loaded to be shown.
+        self._wanted_id: int | None = None
 
     @property
     def run_id(self) -> int | None:
         return self.review.run_id if self.review else None
+
+    @property
+    def shows_measuring(self) -> bool:
+        return self._is_measuring(self.run_id)
 
     @property
     def can_undo_delete(self) -> bool:
@@ -46,6 +57,7 @@ class Session(QObject):
 
     def open(self, find: Callable[[], Project]) -> None:
         """Show the project that `find` opens or makes, at its newest run."""
+        self.run_asked.emit()
         self.jobs.run(find, self.show_project)
 
     def open_path(self, path: Path, *, create: bool = False) -> None:
@@ -53,7 +65,7 @@ class Session(QObject):
 
     def show_project(self, project: Project, run_id: int | None = None) -> None:
         if self.project is None or self.project.path != project.path:
-            self.project, self.runs, self._deleted = project, [], []
+            self.project, self.runs, self._deleted, self._wanted_id = project, [], [], None
             self.jobs.run(lambda: None, topic="review")  # drop what the last project still had to show
             self._show(None, [])
             self.project_changed.emit()
@@ -67,12 +79,24 @@ class Session(QObject):
                 self.show_run(run_id)
 
     def show_run(self, run_id: int, judgement_id: int | None = None) -> None:
-        if self.project:
-            self._load(partial(open_run, self.project, run_id, judgement_id))
+        self.run_asked.emit()
+        self._open_run(run_id, judgement_id)
+
+    def show_progress(self, project: Project, review: Review, *, ended: bool = False) -> None:
+        """Follow a run that is being measured, unless the engineer has turned to another one."""
+        self._measuring = None if ended else (project.path, review.run_id)
+        if self.project is None or self.project.path != project.path:
+            return
+        if review.run_id and review.run_id == self._wanted_id:
+            if ended:
+                self._open_run(review.run_id)
+            elif review.run_id == self.run_id:
+                self._show(review, [])
+        self.refresh()
 
     def judge(self, basis: Basis) -> None:
         """Judge the shown run again, and store the result beside the earlier ones."""
-        if self.project and self.review:
+        if self.project and self.review and not self.shows_measuring:
             self._load(partial(judge_run_again, self.project, self.review, basis), self._show_problem)
             self.refresh()
 
@@ -88,7 +112,9 @@ class Session(QObject):
             self._amend(replace(self.review, markers=tuple(markers)))
 
     def delete(self, run_ids: Sequence[int]) -> None:
-        if self.project and run_ids:
+        if any(map(self._is_measuring, run_ids)):
+            self.jobs.failed.emit("That run is being measured. Stop it before you delete it.")
+        elif self.project and run_ids:
             self._deleted.append(run_ids)
             self.jobs.run(partial(self.project.runs.set_deleted, run_ids, True))
             self.refresh()
@@ -104,6 +130,14 @@ class Session(QObject):
     def undo_delete(self) -> None:
         if self._deleted:
             self.restore(self._deleted.pop())
+
+    def _is_measuring(self, run_id: int | None) -> bool:
+        return self.project is not None and self._measuring == (self.project.path, run_id)
+
+    def _open_run(self, run_id: int, judgement_id: int | None = None) -> None:
+        if self.project:
+            self._wanted_id = run_id
+            self._load(partial(open_run, self.project, run_id, judgement_id))
 
     def _load(
         self, find: Callable[[], Review], on_error: Callable[[BaseException], None] | None = None
@@ -122,7 +156,7 @@ class Session(QObject):
         self.runs_changed.emit()
         if not self.jobs.is_waiting("review") and all(run.id != self.run_id for run in runs):
             if runs:
-                self.show_run(runs[-1].id)
+                self._open_run(runs[-1].id)
             else:
                 self._show(None, [])
 

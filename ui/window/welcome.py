@@ -1,7 +1,5 @@
 """What an empty window offers."""
 
-from collections.abc import Sequence
-
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCommandLinkButton, QVBoxLayout, QWidget
@@ -10,8 +8,7 @@ from ui.widgets.labels import text_label
 
 
 class Welcome(QWidget):
-    def __init__(self, offers: Sequence[tuple[QAction, str]]) -> None:
-        """`offers` are actions, each with a line that explains it."""
+    def __init__(self) -> None:
         super().__init__()
         self.buttons: dict[str, QCommandLinkButton] = {}
         layout = QVBoxLayout(self)
@@ -25,9 +22,12 @@ class Welcome(QWidget):
             Qt.AlignmentFlag.AlignHCenter,
         )
         layout.addSpacing(18)
-        for action, explanation in offers:
-            button = self.buttons[action.iconText()] = QCommandLinkButton(action.iconText(), explanation)
-            button.setFixedWidth(self.fontMetrics().averageCharWidth() * 70)
-            button.clicked.connect(action.trigger)
-            layout.addWidget(button, 0, Qt.AlignmentFlag.AlignHCenter)
+        self._offers = QVBoxLayout()
+        layout.addLayout(self._offers)
         layout.addStretch(3)
+
+    def offer(self, action: QAction, explanation: str) -> None:
+        button = self.buttons[action.iconText()] = QCommandLinkButton(action.iconText(), explanation)
+        button.setFixedWidth(self.fontMetrics().averageCharWidth() * 70)
+        button.clicked.connect(action.trigger)
+        self._offers.addWidget(button, 0, Qt.AlignmentFlag.AlignHCenter)

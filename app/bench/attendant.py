@@ -1,0 +1,94 @@
+"""An operator who answers from another thread, as the window does."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from app.bench.operator import Progress, Step, Target
+from app.bench.requests import bandwidth_for
+from app.bench.targets import FINAL_DWELL_S
+from app.plans.scan_table import row_for
+from app.review import Review
+from instruments.errors import Cancelled
+from instruments.receiver import Capabilities
+from limits.errors import UserError
+from limits.frequency import format_frequency, format_range
+from limits.lines import usual_bandwidth_hz
+
+_LOOK_FOR_STOP_S = 0.05
+
+
+@dataclass(eq=False)
+class Prompt:
+    """The run waits until `answered` is set."""
+
+    step: Step
+    # The final readings to take, which the answer may change; None for a manual step.
+    targets: list[Target] | None = None
+    answered: threading.Event = field(default_factory=threading.Event)
+
+
+class Attendant:
+    """The measuring thread leaves the newest of each thing here, and never waits for it to be drawn."""
+
+    def __init__(self, cancel: threading.Event) -> None:
+        self._cancel = cancel
+        self.progress: Progress | None = None
+        self.review: Review | None = None
+        self.prompt: Prompt | None = None
+        self.pause_wanted = False
+        self.paused = False
+
+    def confirm(self, step: Step) -> None:
+        self._ask(Prompt(step))
+
+    def edit_targets(self, station: str, targets: list[Target]) -> list[Target]:
+        text = "Check the list on the right. An open peak that you leave out keeps the result from passing."
+        prompt = Prompt(Step(f"Final readings: {station}", text), list(targets))
+        self._ask(prompt)
+        return prompt.targets or []
+
+    def report(self, progress: Progress) -> None:
+        self.progress = progress
+        while self.pause_wanted and not self._cancel.is_set():
+            self.paused = True
+            self._cancel.wait(_LOOK_FOR_STOP_S)
+        self.paused = False
+        self._heed_stop()
+
+    def show(self, review: Review) -> None:
+        self.review = review
+
+    def _ask(self, prompt: Prompt) -> None:
+        self.prompt = prompt
+        try:
+            while not prompt.answered.wait(_LOOK_FOR_STOP_S):
+                self._heed_stop()
+        finally:
+            self.prompt = None
+
+    def _heed_stop(self) -> None:
+        if self._cancel.is_set():
+            raise Cancelled
+
+
+def added_targets(hz: float, review: Review, capabilities: Capabilities) -> Sequence[Target]:
+    """Readings with every detector at a frequency that the operator names: one for each bandwidth there."""
+    require_reach(hz, capabilities)
+    limit, detectors = review.basis.limit, capabilities.detectors
+    lines = [line for line in review.required_lines if line.start_hz <= hz <= line.stop_hz]
+    rows = [row_for(line, limit, [line.detector]) for line in lines]
+    dwell_s = max([FINAL_DWELL_S, *(row.dwell_s for row in rows)])
+    bands = {row.rbw_hz: row.bands[0] for row in rows} or {usual_bandwidth_hz(hz): ""}
+    return [
+        Target(hz, hz, detectors, bandwidth_for(rbw_hz, capabilities), dwell_s, band=band)
+        for rbw_hz, band in bands.items()
+    ]
+
+
+def require_reach(hz: float, capabilities: Capabilities) -> None:
+    if not capabilities.min_hz <= hz <= capabilities.max_hz:
+        raise UserError(
+            f"{capabilities.name} does not reach {format_frequency(hz)}. "
+            f"Give a frequency from {format_range(capabilities.min_hz, capabilities.max_hz)}."
+        )

@@ -1,0 +1,1 @@
+"""Measuring in the window: the instrument, a run, the live view and their panels."""

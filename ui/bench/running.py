@@ -1,0 +1,201 @@
+"""A run in the window, from its plan to its end."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from app.bench.attendant import Attendant, Prompt, added_targets
+from app.bench.measurement import Measurement
+from app.bench.operator import Target
+from app.faults import explain
+from app.review import Review
+from instruments.errors import Cancelled
+from instruments.receiver import Receiver
+from storage.plans.plan import Plan
+from storage.project.file import Project
+from ui.bench.bench import Activity, Bench
+from ui.bench.connection import ConnectDialog
+from ui.bench.finals import FinalsPanel
+from ui.bench.run_bar import RunBar
+from ui.window.session import Session
+
+
+@dataclass
+class _Order:
+    """A plan to measure into a project, or with `run_id` a run to go on with."""
+
+    path: Path
+    plan: Plan
+    run_id: int | None = None
+    # Opened on the instrument's thread.
+    project: Project | None = None
+
+    def carry_out(self, receiver: Receiver, attendant: Attendant) -> None:
+        self.project = project = Project(self.path, create=self.run_id is None)
+        if self.run_id is None:
+            measurement = Measurement.start(project, self.plan, receiver, attendant)
+        else:
+            measurement = Measurement.resume(project, self.run_id, receiver, attendant)
+        self.run_id = measurement.run_id
+        measurement.run()
+
+
+class Running(QObject):
+    # It began, paused, ended, or has another prompt.
+    changed = Signal()
+    edit_requested = Signal(object)
+
+    def __init__(
+        self, session: Session, bench: Bench, dialog: ConnectDialog, destination: Callable[[], Path]
+    ) -> None:
+        super().__init__(session)
+        self._session, self._bench, self._dialog, self._destination = session, bench, dialog, destination
+        self.bar, self.finals = RunBar(), FinalsPanel(self._targets_at)
+        self.prompt: Prompt | None = None
+        # It stays after a run that did not finish, for Resume or Try again.
+        self._order: _Order | None = None
+        self._attendant: Attendant | None = None
+        self._review: Review | None = None
+        self._stopping = False
+        bar = self.bar
+        bar.done_button.clicked.connect(self.answer)
+        bar.pause_button.clicked.connect(self.pause)
+        bar.stop_button.clicked.connect(self.stop)
+        bar.resume_button.clicked.connect(self._go_on)
+        bar.retry_button.clicked.connect(self._go_on)
+        bar.show_button.clicked.connect(self._show_run)
+        bar.connect_button.clicked.connect(lambda: dialog.ask())
+        bar.edit_button.clicked.connect(lambda: self.edit_requested.emit(self._order and self._order.plan))
+        self.finals.accepted.connect(self.answer)
+        bench.ticked.connect(self._follow)
+
+    @property
+    def is_running(self) -> bool:
+        return self._attendant is not None
+
+    @property
+    def is_paused(self) -> bool:
+        return self._attendant is not None and self._attendant.pause_wanted
+
+    def can_resume(self) -> bool:
+        review = self._session.review
+        return self.is_paused or bool(self._bench.is_free() and review and review.plan and review.unfinished)
+
+    def start(self, plan: Plan) -> None:
+        self._order = _Order(self._destination(), plan)
+        self._go_on()
+
+    def resume(self) -> None:
+        """The paused run, or else the unfinished one that is shown."""
+        project, review = self._session.project, self._session.review
+        if not self.is_running and project and review and review.plan:
+            self._order = _Order(project.path, review.plan, review.run_id)
+        self._go_on()
+
+    def pause(self) -> None:
+        self._set_paused(True)
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._bench.worker.stop()
+
+    def answer(self) -> None:
+        if prompt := self.prompt:
+            if prompt.targets is not None:
+                prompt.targets = self.finals.ticked()
+            prompt.answered.set()
+            self._follow()
+
+    def _set_paused(self, paused: bool) -> None:
+        if self._attendant:
+            self._attendant.pause_wanted = paused
+            self._follow()
+            self.changed.emit()
+
+    def _go_on(self) -> None:
+        if self.is_running:
+            self._set_paused(False)
+        else:
+            self._dialog.require(self._begin)
+
+    def _begin(self, connected: bool) -> None:
+        order = self._order
+        assert order
+        if not connected:
+            self._offer_again("No instrument is connected.")
+            return
+        self._attendant = attendant = Attendant(self._bench.worker.cancel)
+        self._review, self._stopping = None, False
+        self._bench.use(Activity.MEASURING, lambda receiver: order.carry_out(receiver, attendant), self._end)
+        self._follow()
+
+    def _follow(self) -> None:
+        attendant, order = self._attendant, self._order
+        if attendant is None or order is None:
+            return
+        if (review := attendant.review) and review is not self._review and order.project:
+            is_first, self._review = self._review is None, review
+            self._session.show_progress(order.project, review)
+            if is_first:
+                self._show_run()
+            self._bench.overload = review.raw[-1].overload if review.raw else None
+        prompt = attendant.prompt
+        if self._stopping or (prompt and prompt.answered.is_set()):
+            prompt = None
+        if prompt is not self.prompt:
+            self.prompt = prompt
+            if prompt and prompt.targets is not None:
+                self.finals.set_targets(prompt.targets)
+            self.changed.emit()
+        self._show_bar(attendant)
+
+    def _show_bar(self, attendant: Attendant) -> None:
+        simulation, progress = self._bench.worker.simulation, attendant.progress
+        self.bar.show_progress(progress, simulation.speed if simulation else 1.0)
+        elsewhere = self._session.review is not None and not self._session.shows_measuring
+        if self.prompt:
+            self.bar.show_step(self.prompt.step, elsewhere=elsewhere)
+            return
+        text = progress.activity if progress else "Checking the plan…"
+        if self._stopping:
+            text = "Stopping…"
+        elif attendant.pause_wanted:
+            text = f"Paused. Next: {text}" if attendant.paused else "Pausing after this segment…"
+        self.bar.show_activity(text, paused=attendant.pause_wanted, elsewhere=elsewhere)
+
+    def _show_run(self) -> None:
+        if self._order and self._order.project and self._review:
+            self._session.show_project(self._order.project, self._review.run_id)
+
+    def _end(self, error: BaseException | None) -> None:
+        order, review = self._order, self._review
+        self._attendant = self.prompt = None
+        if order and order.project and review:
+            self._session.show_progress(order.project, review, ended=True)
+        if error is None and review:
+            self.bar.hide()
+            verdict = review.result.verdict + " (SIMULATED)" * review.result.simulated
+            self._session.said.emit(f'"{review.details.name}" has finished: {verdict}.')
+        elif error:
+            self._offer_again("" if isinstance(error, Cancelled) else explain(error))
+        self.changed.emit()
+
+    def _offer_again(self, cause: str) -> None:
+        assert self._order
+        bar = self.bar
+        if self._order.run_id is None:
+            offers = [bar.retry_button, bar.edit_button, bar.connect_button]
+            bar.show_end("The measurement has not started", cause, offers)
+        else:
+            kept = "Every finished segment is stored. Resume goes on from there."
+            bar.show_end(
+                "The run was interrupted" if cause else "Stopped",
+                f"{cause}\n{kept}".strip(),
+                [bar.resume_button] + [bar.connect_button] * bool(cause),
+            )
+
+    def _targets_at(self, hz: float) -> Sequence[Target]:
+        capabilities = self._bench.capabilities
+        return added_targets(hz, self._review, capabilities) if self._review and capabilities else []
