@@ -3,8 +3,9 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
+from instruments.errors import InstrumentError
 from limits.trace import Trace
-from limits.units import Detector
+from limits.units import Detector, Floats
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,14 @@ class Receiver(ABC):
     @abstractmethod
     def read(self, request: ReadingRequest) -> list[Trace]:
         """A final reading of one point for each detector, in the order asked."""
+
+    def zero_span(
+        self, hz: float, rbw_hz: float, duration_s: float, frontend: Frontend
+    ) -> tuple[Floats, Floats]:
+        """The peak level at one frequency against time: seconds from 0, and dBµV."""
+        raise InstrumentError(
+            f"{self.capabilities.name} cannot record a level against time here. Use a spectrum analyser."
+        )
 
     @abstractmethod
     def stage(self, stage: Stage) -> None:

@@ -1,0 +1,170 @@
+"""Swept spectrum analysers: one sweep for each detector, and final readings in zero span."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, replace
+from math import isclose
+from typing import ClassVar
+
+import numpy as np
+
+from instruments.drivers.driver import Readback, cut, intervals, one_three_ten
+from instruments.drivers.scpi import ScpiDriver, Setting
+from instruments.receiver import Frontend, ReadingRequest, ScanRequest
+from limits.frequency import format_frequency
+from limits.trace import Overload, Trace
+from limits.units import Detector, Floats
+
+_LEAST_SPAN_HZ = 100.0
+# A filter settles in a sweep of about this many times span / bandwidth².
+_SETTLING = 2.5
+_ZERO_SPAN_POINTS = 10001
+# Just under -10 dBm at the mixer, the most that these analysers allow.
+_MIXER_DBUV = 96.0
+
+
+@dataclass(frozen=True)
+class Dialect:
+    rbw: str
+    vbw: str
+    attenuation: str
+    preamplifier: str
+    reference: str
+    # The fewest and the most; equal where the count is fixed.
+    points: tuple[int, int]
+    max_vbw_hz: float
+    longest_sweep_s: float
+    preamplifier_db: float = 20.0
+
+
+class Analyser(ScpiDriver):
+    dialect: ClassVar[Dialect]
+    # The 6 dB bandwidths that this unit has.
+    _cispr_hz: tuple[float, ...]
+
+    @abstractmethod
+    def _select(self, detector: Detector, rbw: Setting, cispr: bool) -> list[Setting]:
+        """Filter, bandwidth and detector, in an order that the instrument takes from any state."""
+
+    @abstractmethod
+    def _levels(self) -> Floats: ...
+
+    def split(self, request: ScanRequest, longest_s: float) -> list[ScanRequest]:
+        step_s = self._sweep_s(request, request.max_step_hz)
+        sweep_s = min(longest_s / len(request.detectors), self.dialect.longest_sweep_s)
+        return cut(request, min(self.dialect.points[1] - 1, sweep_s / step_s))
+
+    def duration_s(self, request: ScanRequest) -> float:
+        return len(request.detectors) * self._sweep_s(request, request.stop_hz - request.start_hz)
+
+    def scan(self, segment: ScanRequest) -> list[Trace]:
+        self._admit(segment)
+        stop_hz = min(max(segment.stop_hz, segment.start_hz + _LEAST_SPAN_HZ), self.capabilities.max_hz)
+        start_hz = min(segment.start_hz, stop_hz - _LEAST_SPAN_HZ)
+        tuning = [
+            Setting("FREQ:STAR", start_hz, "Start (Hz)", tolerance=1),
+            Setting("FREQ:STOP", stop_hz, "Stop (Hz)", tolerance=1),
+        ]
+        points = intervals(stop_hz - start_hz, segment.max_step_hz) + 1
+        traces = []
+        for detector in segment.detectors:
+            readback = self._set_up(segment, detector, tuning, points, segment.vbw_hz)
+            # Sweeping faster than the instrument would by itself makes it read low.
+            self._write("SWE:TIME:AUTO ON")
+            sweep_s = max(segment.sweep_s_per_mhz * (stop_hz - start_hz) / 1e6, self._ask("SWE:TIME?"))
+            levels, sweep_s, readback = self._sweep(detector, sweep_s, readback)
+            low, high = float(readback.settings["Start (Hz)"]), float(readback.settings["Stop (Hz)"])
+            readback = replace(readback, sweep_s_per_mhz=sweep_s / (high - low) * 1e6)
+            traces.append(self._trace(np.linspace(low, high, len(levels)), levels, detector, readback))
+        return traces
+
+    def read(self, request: ReadingRequest) -> list[Trace]:
+        self._admit(request)
+        traces = []
+        for detector in request.detectors:
+            levels, readback = self._stay(request, detector, self.dialect.points[0])
+            # A plain average spans one point only. The CISPR detectors' meters are read at their highest.
+            plain = detector is Detector.AV and not self._weights_average(request.rbw_hz)
+            level = 20 * np.log10(np.mean(10 ** (levels / 20))) if plain else levels.max()
+            traces.append(self._final(float(readback.settings["Frequency (Hz)"]), level, detector, readback))
+        return traces
+
+    def zero_span(
+        self, hz: float, rbw_hz: float, duration_s: float, frontend: Frontend
+    ) -> tuple[Floats, Floats]:
+        request = ReadingRequest(hz, (Detector.PK,), rbw_hz, duration_s, frontend)
+        self._admit(request)
+        levels, readback = self._stay(request, Detector.PK, _ZERO_SPAN_POINTS)
+        if readback.overload is Overload.YES:
+            raise self._refusal(f"is overloaded at {format_frequency(hz)}", "Add attenuation.")
+        return np.linspace(0, readback.dwell_s or duration_s, len(levels)), levels
+
+    def _weights_average(self, rbw_hz: float) -> bool:
+        """Whether AV is the CISPR average, with its meter's time constant."""
+        return False
+
+    def _is_cispr(self, rbw_hz: float) -> bool:
+        return any(isclose(rbw_hz, hz) for hz in self._cispr_hz)
+
+    def _sweep_s(self, request: ScanRequest, span_hz: float) -> float:
+        return span_hz * max(request.sweep_s_per_mhz / 1e6, _SETTLING / request.rbw_hz**2)
+
+    def _stay(self, request: ReadingRequest, detector: Detector, points: int) -> tuple[Floats, Readback]:
+        tuning = [Setting("FREQ:SPAN", 0), Setting("FREQ:CENT", request.hz, "Frequency (Hz)", tolerance=1)]
+        readback = self._set_up(request, detector, tuning, points, 3 * request.rbw_hz)
+        levels, sweep_s, readback = self._sweep(detector, request.dwell_s, readback)
+        return levels, replace(readback, dwell_s=sweep_s)
+
+    def _set_up(
+        self,
+        request: ScanRequest | ReadingRequest,
+        detector: Detector,
+        tuning: list[Setting],
+        points: int,
+        vbw_hz: float,
+    ) -> Readback:
+        dialect, frontend, cispr = self.dialect, request.frontend, self._is_cispr(request.rbw_hz)
+        if detector is Detector.QP and not cispr:
+            choices = ", ".join(map(format_frequency, self._cispr_hz))
+            raise self._refusal("reads QP only through its CISPR filters", f"Choose from {choices}.")
+        # Some round a video bandwidth down, so ask for the next one that all of them have.
+        video_hz = next((hz for hz in one_three_ten(1, 3e7) if hz >= vbw_hz * 0.999), dialect.max_vbw_hz)
+        reference = _MIXER_DBUV + frontend.attenuation_db - dialect.preamplifier_db * frontend.preamplifier
+        preamplifier = [Setting(dialect.preamplifier, frontend.preamplifier, "Preamplifier")]
+        fewest, most = dialect.points
+        if points > most and isinstance(request, ScanRequest):
+            raise self._refusal(f"sweeps {most} points at most", "Scan a narrower range.")
+        settings = self._apply(
+            Setting("UNIT:POW", "DBUV"),
+            *tuning,
+            *self._select(detector, Setting(dialect.rbw, request.rbw_hz, "RBW (Hz)"), cispr),
+            Setting(dialect.vbw, min(video_hz, dialect.max_vbw_hz), "VBW (Hz)", tolerance=None),
+            *([Setting("SWE:POIN", min(max(points, fewest), most), "Points")] if fewest < most else []),
+            # A high reference level bars the preamplifier, and the preamplifier a high reference level.
+            *(preamplifier if self.capabilities.preamplifier and not frontend.preamplifier else []),
+            Setting(dialect.attenuation, frontend.attenuation_db, "Attenuation (dB)"),
+            Setting(dialect.reference, min(reference, 126.0), "Reference level (dBµV)", tolerance=None),
+            *(preamplifier if frontend.preamplifier else []),
+        )
+        return Readback(
+            float(settings["RBW (Hz)"]),
+            Overload.UNKNOWN,
+            cispr and self.capabilities.cispr_compliant,
+            float(settings["VBW (Hz)"]),
+            settings={"Points": str(most)} | settings,
+        )
+
+    def _set_time(self, detector: Detector, sweep_s: float) -> float:
+        """Gives the sweep time that the instrument reports."""
+        self._write("SWE:TIME:AUTO OFF")
+        return float(self._apply(Setting("SWE:TIME", sweep_s, "time", tolerance=None))["time"])
+
+    def _sweep(
+        self, detector: Detector, sweep_s: float, readback: Readback
+    ) -> tuple[Floats, float, Readback]:
+        sweep_s = self._set_time(detector, sweep_s)
+        overload = self._measure("INIT:IMM", sweep_s, sweep_s)
+        levels, points = self._levels(), int(readback.settings["Points"])
+        if len(levels) != points:
+            raise self._link.fault(f"sent a trace of {len(levels)} points in place of {points}")
+        settings = readback.settings | {"Sweep time (s)": f"{sweep_s:g}"}
+        return levels, sweep_s, replace(readback, overload=overload, settings=settings)

@@ -1,0 +1,64 @@
+"""Asking an instrument of unknown kind what it is."""
+
+import re
+from dataclasses import dataclass
+
+from instruments.link import Link
+
+SIMULATED = "SIMULATED"
+PROMPT = b"ch> "
+# A greeting, with blank lines around it, may come first.
+_MOST_LINES = 6
+
+
+@dataclass(frozen=True)
+class Identity:
+    maker: str
+    model: str
+    serial: str
+    firmware: str
+
+    @property
+    def name(self) -> str:
+        return " ".join(filter(None, [self.maker, self.model, self.serial and f"({self.serial})"]))
+
+    @property
+    def simulated(self) -> bool:
+        return self.serial == SIMULATED
+
+    def number(self, pattern: str) -> int:
+        """The figure that `pattern` captures in the model's name, which mostly tells its range; else 0."""
+        match = re.search(pattern, self.model, re.IGNORECASE)
+        return int(match[1]) if match else 0
+
+
+def identify(link: Link) -> Identity:
+    # SCPI takes the CR as white space. The tinySA's shell drops the LF, and echoes the command.
+    link.terminator = "\r\n"
+    link.write("*IDN?")
+    link.terminator = "\n"
+    for _ in range(_MOST_LINES):
+        line = link.read_line()
+        if line.endswith("*IDN?"):
+            return _identify_shell(link)
+        fields = [field.strip() for field in line.split(",")]
+        if len(fields) >= 4 and line.isascii() and line.isprintable():
+            # R&S puts the order number before the serial number, or a variant after it.
+            serial = re.sub(r"^\d{4}\.\d{4}K\d+/|/\d{3}$", "", fields[2])
+            return Identity(fields[0], fields[1], serial, fields[3])
+        if line and not re.search("welcome|shell", line, re.IGNORECASE):
+            break
+    raise link.fault(f"does not identify itself as a receiver or analyser: it says {line[:60]!a}")
+
+
+def _identify_shell(link: Link) -> Identity:
+    link.terminator = "\r"
+    link.read_until(PROMPT)
+    link.write("version")
+    reply = link.read_until(PROMPT)
+    firmware = next(iter(reply.split()[1:]), "")
+    # A NanoVNA has the same shell and USB identity.
+    model = {"tinySA4": "tinySA Ultra", "tinySA": "tinySA"}.get(
+        firmware.split("_")[0], f"Device {firmware!a}"
+    )
+    return Identity("", model, SIMULATED if SIMULATED in reply else "", firmware)

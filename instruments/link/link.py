@@ -1,0 +1,172 @@
+"""Commands and replies, with deadlines and a Stop."""
+
+import threading
+from collections.abc import Callable
+from time import monotonic
+
+from instruments.errors import Cancelled, InstrumentError
+from instruments.link.address import visa_address
+from instruments.link.port import Port, open_port
+
+Log = Callable[[str], None]
+
+# After a Stop, a reply that is on its way may still arrive, which keeps the link usable.
+_GRACE_S = 0.2
+_LOGGED_CHARACTERS = 120
+_LONGEST_REPLY = 1 << 26
+
+
+def open_link(address: str, cancel: threading.Event | None = None, log: Log | None = None) -> "Link":
+    name, cancel = visa_address(address), cancel or threading.Event()
+    try:
+        return Link(open_port(name, cancel), name, cancel, log)
+    except Cancelled:
+        raise
+    # The back ends raise anything, plain Exception included.
+    except Exception as error:
+        raise InstrumentError(
+            f"Cannot connect to {name}: {_cause(error)}. "
+            "Check the address and the cable, and that the instrument is on."
+        ) from error
+
+
+def _cause(error: Exception) -> str:
+    text = " ".join(str(getattr(error, "strerror", None) or error).split()).rstrip(".")
+    return "no answer" if "timeout" in text.lower() or "-1073807339" in text else text or type(error).__name__
+
+
+class Link:
+    """One thread uses it. A fault closes it, since a late reply would pass for the next answer."""
+
+    def __init__(self, port: Port, name: str, cancel: threading.Event, log: Log | None = None) -> None:
+        self.name = name
+        self.terminator = "\n"
+        # The longest silence while a reply is due.
+        self.timeout_s = 3.0
+        self._port: Port | None = port
+        self._cancel, self._log = cancel, log
+        self._buffer = bytearray()
+        self._asked = ""
+
+    def write(self, command: str) -> None:
+        if not (command.isascii() and command.isprintable()):
+            raise InstrumentError(f"{command!r} cannot be sent: a command is one line of plain ASCII.")
+        port, self._asked = self._open_port(), command
+        self._note(f"> {command}")
+        try:
+            port.send((command + self.terminator).encode())
+        except Exception as error:
+            raise self._lost(error) from error
+
+    def query(self, command: str) -> str:
+        self.write(command)
+        reply = self.read_line()
+        if not (reply.isascii() and reply.isprintable()):
+            raise self.garbled(reply)
+        return reply
+
+    def read_line(self) -> str:
+        # Siglent pads replies with NUL.
+        return self.read_until(b"\n").replace("\0", "").strip()
+
+    def read_until(self, marker: bytes) -> str:
+        """The text before `marker`."""
+        searched = 0
+        while (end := self._buffer.find(marker, searched)) < 0:
+            searched = max(len(self._buffer) - len(marker), 0)
+            self._receive(marker[-1:], self.timeout_s)
+        text = self._take(end + len(marker))[:end].decode("latin-1")
+        self._note(f"< {' '.join(text[: 2 * _LOGGED_CHARACTERS].split())}")
+        return text
+
+    def read_bytes(self, count: int, measuring_s: float | None = None) -> bytes:
+        """With `measuring_s` the bytes come as they are measured, and a Stop leaves them unread."""
+        while len(self._buffer) < count:
+            if measuring_s is not None:
+                self.check_cancel()
+            timeout_s = self.timeout_s + (measuring_s or 0)
+            self._receive(count - len(self._buffer), timeout_s, stop_at_once=measuring_s is not None)
+        return self._take(count)
+
+    def query_block(self, command: str) -> bytes:
+        """The contents of an IEEE 488.2 definite-length block."""
+        self.write(command)
+        head = self.read_bytes(2)
+        if head == b"#(":
+            digits = self.read_until(b")").encode("latin-1")
+        elif head[:1] == b"#" and head[1:].isdigit():
+            digits = self.read_bytes(int(head[1:]))
+        else:
+            raise self.garbled(head.decode("latin-1"))
+        if not digits.isdigit() or int(digits) > _LONGEST_REPLY:
+            raise self.garbled((head + digits).decode("latin-1"))
+        data = self.read_bytes(int(digits))
+        self._note(f"< {len(data)} bytes")
+        while (end := self.read_bytes(1)) != b"\n":
+            if end != b"\r":
+                raise self.garbled("more data than announced")
+        return data
+
+    def pause(self, seconds: float) -> None:
+        if self._cancel.wait(max(seconds, 0)):
+            raise Cancelled
+
+    def check_cancel(self) -> None:
+        if self._cancel.is_set():
+            raise Cancelled
+
+    def garbled(self, reply: str) -> InstrumentError:
+        return self.fault(f"gave a garbled reply to {self._asked}: {reply[:40]!a}")
+
+    def fault(self, what: str) -> InstrumentError:
+        """Close the link, and word the error for the caller to raise."""
+        self.close()
+        return InstrumentError(
+            f"The instrument at {self.name} {what}. Check the instrument and its cable, then connect again."
+        )
+
+    def close(self) -> None:
+        port, self._port = self._port, None
+        self._buffer.clear()
+        if port:
+            port.close()
+
+    def _receive(self, wanted: int | bytes, timeout_s: float, stop_at_once: bool = False) -> None:
+        port, began = self._open_port(), monotonic()
+        while True:
+            try:
+                data = port.receive(wanted, timeout_s)
+            except Exception as error:
+                raise self._lost(error) from error
+            self._buffer += data
+            if len(self._buffer) > _LONGEST_REPLY:
+                raise self.garbled("a reply without an end")
+            if data:
+                return
+            waited_s = monotonic() - began
+            if stop_at_once:
+                self.check_cancel()
+            elif waited_s > _GRACE_S and self._cancel.is_set():
+                self.close()
+                raise Cancelled
+            if waited_s > timeout_s:
+                if self._buffer:
+                    raise self.fault(f"cut its reply to {self._asked} short after {len(self._buffer)} bytes")
+                raise self.fault(f"did not answer {self._asked} within {timeout_s:.3g} s")
+
+    def _take(self, count: int) -> bytes:
+        data = bytes(self._buffer[:count])
+        del self._buffer[:count]
+        return data
+
+    def _open_port(self) -> Port:
+        if self._port is None:
+            raise InstrumentError(f"The link to {self.name} is closed. Connect again.")
+        return self._port
+
+    def _lost(self, error: Exception) -> InstrumentError:
+        return self.fault(f"lost the link at {self._asked} ({_cause(error)})")
+
+    def _note(self, line: str) -> None:
+        if self._log:
+            self._log(line if len(line) <= _LOGGED_CHARACTERS else f"{line[:_LOGGED_CHARACTERS]}…")
