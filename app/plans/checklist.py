@@ -1,5 +1,6 @@
 """The set-up checklist: what was entered against what the standard asks."""
 
+import re
 from math import floor, isfinite
 from typing import NamedTuple
 
@@ -68,7 +69,7 @@ def row_of(item: Item, entry: Entry | None) -> ChecklistRow:
         return ChecklistRow(item.label, "yes", "yes" if entry is True else "no", entry is True)
     number = number_in(entry, item)
     if number is None:
-        return ChecklistRow(item.label, required_text(item), f'"{entry}" (not a number)', False)
+        return ChecklistRow(item.label, required_text(item), f'"{entry}" (not a plain number)', False)
     ok = (item.min or 0) <= number and (item.max is None or number <= item.max)
     return ChecklistRow(item.label, required_text(item), _amount(number, item.unit), ok)
 
@@ -88,6 +89,9 @@ def number_in(entry: Entry | None, item: Item) -> float | None:
     if entry is None or isinstance(entry, bool):
         return None
     text = str(entry).strip().casefold().removesuffix(item.unit.casefold())
+    # "2,500" may mean 2500 or 2.5, and the second would pass "at most 2000 mm".
+    if isinstance(entry, str) and item.unit == "mm" and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3} *", text):
+        return None
     try:
         number = float(text.replace(",", ".").replace("−", "-"))
     except ValueError:

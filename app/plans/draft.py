@@ -87,6 +87,7 @@ class Draft:
                 band_classes=choice.band_classes,
                 relaxations=choice.relaxations,
                 impedance_ohm=choice.impedance_ohm,
+                parameters=choice.parameters,
                 range_hz=criteria.range_hz,
                 bands=criteria.bands,
                 quasi_peak_bands=criteria.quasi_peak_bands,

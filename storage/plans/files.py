@@ -36,6 +36,7 @@ _TOML = TomlFormat("plan file", FORMAT, "docs/plans.md", free_tables=("band_clas
 def read_plan(path: Path) -> Plan:
     document = _TOML.read(path)
     del document["format"]
+    _lower_words(document)
     plan = _TOML.validate(Plan, document, path)
     if mistake := next(find_mistakes(plan), None):
         raise UserError(f"{path}: {mistake}")
@@ -65,6 +66,18 @@ def write_plan(path: Path, plan: Plan) -> None:
 
 def shipped_plans() -> list[Plan]:
     return [read_plan(path) for path in sorted(SHIPPED.glob("*.toml"))]
+
+
+def _lower_words(value: object) -> None:
+    """The format's own words may be in any letter case, like its keys."""
+    if isinstance(value, dict):
+        for key in ("method", "category", "interpolation"):
+            if isinstance(value.get(key), str):
+                value[key] = value[key].strip().lower()
+        value = list(value.values())
+    if isinstance(value, list):
+        for each in value:
+            _lower_words(each)
 
 
 def _with_limit_id(plan: Plan, limit_id: str) -> Plan:

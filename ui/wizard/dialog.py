@@ -3,7 +3,9 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
 from app.plans.draft import Draft
 from storage.plans.files import write_plan
@@ -64,6 +66,13 @@ class PlanWizard(QDialog):
         self.jobs.failed.connect(lambda text: show_problem(self, text))
         self.finished.connect(self.jobs.close)
         self._show_page(0)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """QDialog would pass Enter on to the OK of a message that this very key has just opened."""
+        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            super().keyPressEvent(event)
+        elif isinstance(button := self.focusWidget(), QPushButton):
+            button.click()
 
     def _lay_out(self) -> None:
         foot = QHBoxLayout()

@@ -46,6 +46,7 @@ class EquipmentPage(Page):
         )
         self.plot, self.problems = SpectrumPlot(), ProblemList()
         self.plot.set_theme(current_theme())
+        self._caption = heading("")
         self._lay_out()
 
         self.options.changed.connect(self._show_paths)
@@ -78,7 +79,7 @@ class EquipmentPage(Page):
         below.addWidget(self.problems, 1)
         layout = QVBoxLayout(self)
         layout.addLayout(top)
-        layout.addWidget(heading("Tick what is in the signal path at each position"))
+        layout.addWidget(self._caption)
         layout.addWidget(self.table, 4)
         layout.addLayout(buttons)
         layout.addLayout(below, 5)
@@ -93,6 +94,11 @@ class EquipmentPage(Page):
 
     def _show_paths(self) -> None:
         self.table.refresh()
+        self._caption.setText(
+            "Tick what is in the signal path at each position"
+            if self.draft.equipment
+            else "No equipment yet. Add what is in the signal path, or go on without corrections"
+        )
         self.update_button.setVisible(bool(self.draft.unlike_library()))
         self._enable()
         self._show_sums()

@@ -19,9 +19,8 @@ from PySide6.QtWidgets import (
 from app.equipment import calibration_state
 from app.plans.draft import Draft
 from app.plans.positions import measured_at
-from limits.frequency import format_range
 from limits.result import Verdict
-from limits.spans import hull
+from limits.spans import Span, hull
 from storage.plans.equipment import Equipment
 from storage.plans.plan import Position
 from ui.appearance import current_theme
@@ -64,7 +63,7 @@ class PathTable(QTableWidget):
         self.setRowCount(0)
         self.setColumnCount(1 + len(columns))
         self.setRowCount(len(self._items))
-        titles = [f"{each.name}\n{format_range(*hull(measured_at(each, scope)))}" for each in positions]
+        titles = [_title(each, scope) for each in positions]
         self.setHorizontalHeaderLabels(["Equipment", "All", *titles])
         for row, item in enumerate(self._items):
             self.setItem(row, 0, _name_cell(item))
@@ -87,6 +86,11 @@ class PathTable(QTableWidget):
         self.changed.emit()
 
 
+def _title(position: Position, scope: list[Span]) -> str:
+    start_hz, stop_hz = hull(measured_at(position, scope))
+    return f"{position.name}\n{start_hz / 1e6:g}–{stop_hz / 1e6:g} MHz"
+
+
 def _name_cell(item: Equipment) -> QTableWidgetItem:
     today = date.today()
     cell = QTableWidgetItem(item.name + " (OVERDUE)" * item.is_overdue(today))
@@ -101,6 +105,7 @@ def _name_cell(item: Equipment) -> QTableWidgetItem:
 
 def _centred(box: QCheckBox) -> QWidget:
     cell = QWidget()
+    cell.setFocusProxy(box)
     layout = QHBoxLayout(cell)
     layout.setContentsMargins(0, 0, 0, 0)
     layout.addWidget(box, alignment=Qt.AlignmentFlag.AlignCenter)

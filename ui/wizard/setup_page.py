@@ -139,7 +139,10 @@ class SetupPage(Page):
         outcomes = {item.id: row_of(item, self.draft.checklist.get(item.id)).ok for item in self._items}
         for item in self._items:
             sign, verdict = _MARKS[outcomes[item.id]]
-            self.marks[item.id].setText(sign + (required_text(item) if item.unit else ""))
+            entry = self.draft.checklist.get(item.id)
+            unread = entry is not None and number_in(entry, item) is None
+            asked = "not a plain number" if unread else required_text(item)
+            self.marks[item.id].setText(sign + (asked if item.unit else ""))
             colour_text(self.marks[item.id], verdict)
         if drawings := self.draft.method.drawings:
             self.drawing.show_drawing(drawings[self.views.currentIndex()], outcomes)
