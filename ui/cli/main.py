@@ -9,7 +9,7 @@ import typer
 
 from app.faults import explain
 from limits.errors import MissingInformation
-from ui.cli import bench, judging, listings, window
+from ui.cli import bench, judging, listings, simulate, window
 from ui.cli.output import ERROR_STATUS, Finished
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -21,6 +21,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "import": judging.import_files,
     "list": listings.list_runs,
     "run": bench.run_plan,
+    "simulate": simulate.simulate,
 }
 
 commands = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

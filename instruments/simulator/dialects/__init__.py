@@ -1,0 +1,1 @@
+"""One module for the remote commands of each family."""

@@ -1,0 +1,18 @@
+"""What sets one model apart from the others of its family."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Spec:
+    identity: str
+    min_hz: float
+    max_hz: float
+    attenuations_db: tuple[float, ...]
+    # The average noise in 120 kHz, with 10 dB of attenuation and no preamplifier.
+    floor_dbuv: float
+    options: tuple[str, ...] = ()
+    # An analyser's least, usual and most points in a sweep.
+    points: tuple[int, int, int] = (101, 1001, 100_001)
+    # Commands and faults that only some of the family have.
+    traits: tuple[str, ...] = ()

@@ -1,0 +1,52 @@
+"""The simulated EUTs: a control unit with a 410 kHz switcher, a 16 MHz clock and a motor."""
+
+from dataclasses import dataclass, replace
+
+from instruments.simulator.world.sources import Harmonics, Impulses, Source
+
+
+@dataclass(frozen=True)
+class Eut:
+    sources: tuple[Source, ...]
+    connected: bool = True
+    # How far it drives an external preamplifier past the point of 3 dB compression.
+    overdrive_db: float = -100.0
+
+
+# fmt: off
+_SWITCHER = Harmonics(
+    410e3,
+    ((410e3, 60), (820e3, 51), (1.64e6, 46), (6.15e6, 43.5), (15e6, 33), (27e6, 22), (40e6, 12), (100e6, 2),
+     (1e9, -40)),
+    quasi_peak_db=1.5, average_db=6,
+)
+_FILTERED_SWITCHER = replace(
+    _SWITCHER,
+    peak_dbuv=((410e3, 46), (820e3, 36.5), (1.64e6, 35), (6.15e6, 30), (27e6, 14), (100e6, -4), (1e9, -40)),
+)
+_LOUD_SWITCHER = replace(
+    _SWITCHER, peak_dbuv=((410e3, 115), (820e3, 112), (1.64e6, 85), *_SWITCHER.peak_dbuv[3:])
+)
+_CLOCK = Harmonics(
+    16e6,
+    ((16e6, 38), (48e6, 33), (80e6, 28), (96e6, 30), (144e6, 21), (200e6, 14), (1e9, 7), (2.5e9, 4),
+     (18e9, -4)),
+    quasi_peak_db=0.1, average_db=0.3, even_db=3,
+)
+_FILTERED_CLOCK = replace(
+    _CLOCK, peak_dbuv=((16e6, 24), (48e6, 17), (80e6, 12), (200e6, 8), (1e9, 3), (2.5e9, 0), (18e9, -8))
+)
+_MOTOR = Impulses(((9e3, 50), (150e3, 42), (1e6, 26), (10e6, 10), (30e6, -6), (100e6, -12), (1e9, -40)))
+_FILTERED_MOTOR = Impulses(((9e3, 40), (150e3, 30), (1e6, 15), (30e6, -16), (1e9, -50)))
+# fmt: on
+
+_DEMO = Eut((_SWITCHER, _CLOCK, _MOTOR))
+
+EUTS = {
+    "demo": _DEMO,
+    "filtered": Eut((_FILTERED_SWITCHER, _FILTERED_CLOCK, _FILTERED_MOTOR)),
+    "loud": Eut((_LOUD_SWITCHER, _CLOCK, _MOTOR)),
+    "unplugged": replace(_DEMO, connected=False),
+    "compressing": replace(_DEMO, overdrive_db=3),
+    "drifting": Eut((replace(_SWITCHER, drift=0.0015), _CLOCK, _MOTOR)),
+}

@@ -1,0 +1,91 @@
+"""From the EUT to the transducer, and from there to the input through the example plans' equipment."""
+
+from dataclasses import dataclass
+from zlib import crc32
+
+import numpy as np
+
+from instruments.receiver import Stage
+from instruments.simulator.world.sources import Curve, along, is_resting
+from limits.units import Floats
+
+_NOTHING: Curve = ((1, 0),)
+_CABLE: Curve = ((9e3, 1), (30e6, 1.1), (300e6, 1.5), (1e9, 2), (3e9, 3))
+# By a word in the position's name: the frequency from which it is the usual antenna, and its factor.
+_ANTENNAS: dict[str, tuple[float, Curve]] = {
+    "rod": (0, ((9e3, 10),)),
+    "bicon": (30e6, ((20e6, 13), (70e6, 11), (200e6, 12), (300e6, 13))),
+    "periodic": (200e6, ((200e6, 12), (1e9, 24))),
+    "horn": (1e9, ((800e6, 24.5), (1e9, 25), (2.5e9, 30), (3e9, 31))),
+}
+
+
+@dataclass(frozen=True)
+class _Path:
+    # From the voltage method's dBµV to this method's own unit.
+    coupling: Curve = _NOTHING
+    cable: Curve = _NOTHING
+    probe_db: float = 0.0
+    amplifier_db: float = 0.0
+    has_antenna: bool = False
+
+
+# fmt: off
+_CONDUCTED = _Path()
+_RADIATED = _Path(
+    ((300e3, -24), (530e3, -14), (6e6, -13), (26e6, -5), (54e6, -6), (68e6, -3), (250e6, -2), (1e9, 8)),
+    _CABLE, amplifier_db=30, has_antenna=True,
+)
+_CELL = _Path(
+    ((300e3, -44), (530e3, -34), (6e6, -33), (26e6, -24), (54e6, -24), (68e6, -18), (250e6, -18), (1e9, -14)),
+    _CABLE, amplifier_db=30,
+)
+_PATHS = {
+    "voltage": _CONDUCTED,
+    "current": _Path(((300e3, -20), (530e3, -28), (2e6, -28), (6e6, -34), (68e6, -35)), _CABLE, probe_db=14),
+    "alse": _RADIATED,
+    "tem": _CELL,
+    "vehicle": _CELL,
+    "stripline": _Path(
+        ((300e3, -23), (530e3, -13), (6e6, -12), (26e6, -4), (30e6, -12)), _CABLE, amplifier_db=30
+    ),
+}
+# fmt: on
+
+
+def _path(stage: Stage) -> _Path:
+    method = stage.method.lower()
+    return _PATHS.get(method, _CONDUCTED if "mains" in method or "clamp" in method else _RADIATED)
+
+
+def coupling_db(stage: Stage, hz: Floats) -> Floats:
+    """The supply line and the unnamed mode are the worst case; each other one has a signature of its own."""
+    db = along(_path(stage).coupling, hz) - (12.0 if is_resting(stage) else _signature(stage.mode))
+    if stage.position and "supply" not in stage.position.lower():
+        db -= 1.5 + 1.5 * np.sin(2 * np.log(np.maximum(hz, 1)) + 2 * np.pi * _signature(stage.position))
+    return db
+
+
+def amplifier_db(stage: Stage) -> float:
+    return _path(stage).amplifier_db
+
+
+def transducer_db(stage: Stage, hz: Floats) -> Floats:
+    """The opposite of the example plan's corrections."""
+    path = _path(stage)
+    db = path.probe_db + path.amplifier_db - along(path.cable, hz)
+    return db - _antenna_factor(stage.position.lower(), hz) if path.has_antenna else db
+
+
+def _antenna_factor(position: str, hz: Floats) -> Floats:
+    factor = np.zeros(len(hz))
+    for word, (from_hz, curve) in _ANTENNAS.items():
+        if word in position:
+            return along(curve, hz)
+        factor = np.where(hz >= from_hz, along(curve, hz), factor)
+    return factor
+
+
+def _signature(name: str) -> float:
+    """From 0 to 1."""
+    return crc32(name.encode()) / 2**32
