@@ -68,10 +68,9 @@ class Analyser(ScpiDriver):
         traces = []
         for detector in segment.detectors:
             readback = self._set_up(segment, detector, tuning, points, segment.vbw_hz)
-            # Sweeping faster than the instrument would by itself makes it read low.
-            self._write("SWE:TIME:AUTO ON")
-            sweep_s = max(segment.sweep_s_per_mhz * (stop_hz - start_hz) / 1e6, self._ask("SWE:TIME?"))
-            levels, sweep_s, readback = self._sweep(detector, sweep_s, readback)
+            sweep_s = segment.sweep_s_per_mhz * (stop_hz - start_hz) / 1e6
+            sweep_s = self._set_time(detector, sweep_s, zero_span=False)
+            levels, readback = self._sweep(sweep_s, readback)
             low, high = float(readback.settings["Start (Hz)"]), float(readback.settings["Stop (Hz)"])
             readback = replace(readback, sweep_s_per_mhz=sweep_s / (high - low) * 1e6)
             traces.append(self._trace(np.linspace(low, high, len(levels)), levels, detector, readback))
@@ -111,7 +110,8 @@ class Analyser(ScpiDriver):
     def _stay(self, request: ReadingRequest, detector: Detector, points: int) -> tuple[Floats, Readback]:
         tuning = [Setting("FREQ:SPAN", 0), Setting("FREQ:CENT", request.hz, "Frequency (Hz)", tolerance=1)]
         readback = self._set_up(request, detector, tuning, points, 3 * request.rbw_hz)
-        levels, sweep_s, readback = self._sweep(detector, request.dwell_s, readback)
+        sweep_s = self._set_time(detector, request.dwell_s, zero_span=True)
+        levels, readback = self._sweep(sweep_s, readback)
         return levels, replace(readback, dwell_s=sweep_s)
 
     def _set_up(
@@ -153,18 +153,19 @@ class Analyser(ScpiDriver):
             settings={"Points": str(most)} | settings,
         )
 
-    def _set_time(self, detector: Detector, sweep_s: float) -> float:
+    def _set_time(self, detector: Detector, sweep_s: float, *, zero_span: bool) -> float:
         """Gives the sweep time that the instrument reports."""
+        if not zero_span:
+            # Sweeping faster than the instrument would by itself makes it read low.
+            self._write("SWE:TIME:AUTO ON")
+            sweep_s = max(sweep_s, self._ask("SWE:TIME?"))
         self._write("SWE:TIME:AUTO OFF")
         return float(self._apply(Setting("SWE:TIME", sweep_s, "time", tolerance=None))["time"])
 
-    def _sweep(
-        self, detector: Detector, sweep_s: float, readback: Readback
-    ) -> tuple[Floats, float, Readback]:
-        sweep_s = self._set_time(detector, sweep_s)
+    def _sweep(self, sweep_s: float, readback: Readback) -> tuple[Floats, Readback]:
         overload = self._measure("INIT:IMM", sweep_s, sweep_s)
         levels, points = self._levels(), int(readback.settings["Points"])
         if len(levels) != points:
             raise self._link.fault(f"sent a trace of {len(levels)} points in place of {points}")
         settings = readback.settings | {"Sweep time (s)": f"{sweep_s:g}"}
-        return levels, sweep_s, replace(readback, overload=overload, settings=settings)
+        return levels, replace(readback, overload=overload, settings=settings)

@@ -63,6 +63,7 @@ class Rigol(Analyser):
     def _run(self, start: str, least_s: float, expected_s: float) -> None:
         self._write(start)
         self._wait(lambda: not int(self._ask("STAT:OPER:COND?")) & _SWEEPING, least_s, expected_s)
+        self._ask("*OPC?")
 
     def _levels(self) -> Floats:
         return self._ascii_levels("TRAC:DATA? TRACE1")

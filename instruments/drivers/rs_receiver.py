@@ -1,5 +1,6 @@
 """Rohde & Schwarz ESR, ESRP and ESW in receiver mode."""
 
+from dataclasses import replace
 from math import ceil, floor
 
 import numpy as np
@@ -45,7 +46,7 @@ class RsReceiver(ScpiDriver):
         kept = {header: link.query(f"{header}?") for header in ("INP:TYPE", "INP:ATT:PROT", "INP:LISN:TYPE")}
         self._preset("INST:SEL REC", "CORR:TRAN:STAT OFF", "DISP:BARG:TCO OFF", "DISP:BARG:PHOL OFF")
         self._write(*(f"{header} {value}" for header, value in kept.items()))
-        self._input, self._lisn = kept["INP:TYPE"], kept["INP:LISN:TYPE"].upper()
+        self._input = kept["INP:TYPE"]
         top = identity.number(r"(\d+)")
         self.capabilities = Capabilities(
             identity.name,
@@ -58,12 +59,12 @@ class RsReceiver(ScpiDriver):
             attenuations_db=attenuations(10 if kept["INP:ATT:PROT"] in ("1", "ON") else 0, 70, 5),
             preamplifier=True,
             time_domain="K53" in options or identity.model.upper().startswith("ESW"),
-            switches_lisn=True,
+            switches_lisn=kept["INP:LISN:TYPE"].upper() != "OFF",
             reports_overload=True,
             cispr_compliant=True,
             simulated=identity.simulated,
         )
-        self._write("SYST:DISP:UPD ON", "FORM REAL,32", "INP:ATT:AUTO OFF", "BAND:AUTO OFF")
+        self._write("SYST:DISP:UPD ON", "INP:ATT:AUTO OFF", "BAND:AUTO OFF")
         self._apply(Setting("INIT1:CONT", False), Setting("INIT2:CONT", False), Setting("SWE:SPAC", "LIN"))
 
     def split(self, request: ScanRequest, longest_s: float) -> list[ScanRequest]:
@@ -82,13 +83,17 @@ class RsReceiver(ScpiDriver):
     def scan(self, segment: ScanRequest) -> list[Trace]:
         self._admit(segment)
         fft, span_hz = self._uses_fft(segment), segment.stop_hz - segment.start_hz
-        steps = intervals(span_hz, segment.max_step_hz)
+        steps = intervals(span_hz, segment.rbw_hz / _FFT_STEPS if fft else segment.max_step_hz)
+        if fft:
+            # It picks its own step, and would leave out a stop frequency that lies between two.
+            stop_hz = segment.start_hz + steps * segment.rbw_hz / _FFT_STEPS
+            segment = replace(segment, stop_hz=min(stop_hz, self.capabilities.max_hz))
         count, frontend = len(segment.detectors), segment.frontend
         names = self._detector_names(segment)
         # A CISPR detector left on any trace would hold on to its filter.
         for number in range(1, len(CISPR_DETECTORS) + 1):
             self._write(f"DET{number} POS", f"DISP:TRAC{number}:MODE {'WRIT' if number <= count else 'BLAN'}")
-        self._write("DET:REC POS", "SCAN:RANG:COUN 1", "SCAN1:INP:ATT:AUTO OFF")
+        self._write("FORM REAL,32", "DET:REC POS", "SCAN:RANG:COUN 1", "SCAN1:INP:ATT:AUTO OFF")
         settings = self._apply(
             Setting("FREQ:MODE", "TDOM" if fft else "SCAN", "Scan type"),
             *self._common(segment.start_hz, segment.rbw_hz, frontend),
@@ -134,10 +139,7 @@ class RsReceiver(ScpiDriver):
         dwell_s = float(settings["Dwell (s)"])
         overload = self._measure("INIT1:IMM", dwell_s, dwell_s)
         self._write("FORM ASC")
-        try:
-            levels = self._ascii_levels("TRAC? SINGLE")
-        finally:
-            self._write("FORM REAL,32")
+        levels = self._ascii_levels("TRAC? SINGLE")
         if len(levels) != len(order):
             raise self._link.fault(f"sent {len(levels)} readings for {len(order)} detectors")
         return [
@@ -178,8 +180,6 @@ class RsReceiver(ScpiDriver):
             return []
         if line.upper() not in _LISN_LINES:
             raise self._refusal(f"has no LISN line {line!r}", f"Choose from {', '.join(_LISN_LINES)}.")
-        if self._lisn == "OFF":
-            raise self._refusal("has no LISN selected", "Choose the LISN's type on it and connect again.")
         return [Setting("INP:LISN:PHAS", line.upper(), "LISN line")]
 
     def _readback(self, settings: dict[str, str], overload: Overload) -> Readback:

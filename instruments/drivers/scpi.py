@@ -155,11 +155,19 @@ class ScpiDriver(Driver):
         """Polls, because an instrument that owes the reply to *OPC? would not hear an abort."""
         self._ask("*ESR?")
         self._write(start, "*OPC")
-        self._wait(lambda: bool(int(self._ask("*ESR?")) & 1), least_s, expected_s)
+        status = 0
+
+        def is_done() -> bool:
+            # Reading the register clears it.
+            nonlocal status
+            status |= int(self._ask("*ESR?"))
+            return bool(status & 1)
+
+        self._wait(is_done, least_s, expected_s)
 
     def _wait(self, is_done: Callable[[], bool], least_s: float, expected_s: float) -> None:
         """Wait out `least_s` of instrument time, then poll `is_done` so that at most 1 % is lost."""
-        began, done = monotonic(), False
+        began = monotonic()
         least_s /= self._speed
         deadline_s = 2 * expected_s / self._speed + self._link.timeout_s
         while True:
@@ -169,8 +177,7 @@ class ScpiDriver(Driver):
             )
             # Asking during the sweep too shows a lost link at once.
             finished = monotonic() - began >= least_s
-            done = is_done() or done
-            if done and finished:
+            if is_done() and finished:
                 return
             if waited_s > deadline_s:
                 raise self._link.fault(
@@ -185,9 +192,10 @@ class ScpiDriver(Driver):
             if len(reply) < int(header[1]) - 2:
                 raise self._link.fault(f"cut its reply to {query} short after {len(reply)} bytes")
         try:
-            return self._valid(np.array(reply.rstrip(", ").split(","), dtype=np.float64))
+            levels = np.array(reply.rstrip(", ").split(","), dtype=np.float64)
         except ValueError:
             raise self._link.garbled(reply) from None
+        return self._valid(levels)
 
     def _binary_levels(self, query: str) -> Floats:
         data = self._link.query_block(query)

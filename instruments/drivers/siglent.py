@@ -6,10 +6,11 @@ from instruments.drivers.identity import Identity
 from instruments.drivers.scpi import Setting
 from instruments.link import Link
 from instruments.receiver import Capabilities
-from limits.units import Detector, Floats
+from limits.units import CISPR_DETECTORS, Detector, Floats
 
 # Query, device, execution and command errors in the event status register.
 _ERROR_BITS = 0b111100
+_DETECTORS = {Detector.PK: "POS", Detector.QP: "QUAS", Detector.AV: "AVER"}
 
 
 class Siglent(Analyser):
@@ -32,6 +33,7 @@ class Siglent(Analyser):
         super().__init__(link, identity)
         emi = "EMI" in self._options("SYST:OPT?")
         original = identity.model.upper().startswith("SSA") and identity.model.upper().endswith("X")
+        self._reports_sweep = original
         self._cispr_hz = CISPR_BANDWIDTHS_HZ[: 3 if original else 4] if emi else ()
         top = identity.number(r"[13]0(\d\d)")
         self.capabilities = Capabilities(
@@ -39,8 +41,7 @@ class Siglent(Analyser):
             9e3,
             top * 1e8,
             bandwidths(one_three_ten(10, 1e6), self._cispr_hz),
-            # Its average detector is not known to average the linear envelope, so it is no AV.
-            (Detector.PK, Detector.QP) if emi else (Detector.PK,),
+            CISPR_DETECTORS if emi else (Detector.PK, Detector.AV),
             simultaneous=False,
             swept=True,
             attenuations_db=attenuations(0, 30 if top <= 15 else 50, 1),
@@ -63,14 +64,31 @@ class Siglent(Analyser):
         return [
             *([Setting("FILT:TYPE", "EMI" if cispr else "GAUSS", "Filter")] if self._cispr_hz else []),
             rbw,
-            Setting("DET:TRAC1", "QUAS" if detector is Detector.QP else "POS", "Detector"),
+            Setting("DET:TRAC1", _DETECTORS[detector], "Detector"),
+            # Only the voltage average is one of the linear envelope.
+            *([Setting("AVER:TYPE", "VOLT", "Average type")] if detector is Detector.AV else []),
         ]
+
+    def _set_time(self, detector: Detector, sweep_s: float, *, zero_span: bool) -> float:
+        if detector is not Detector.QP:
+            return super()._set_time(detector, sweep_s, zero_span=zero_span)
+        # With QP the sweep time follows from a dwell at each frequency.
+        dwell_s = sweep_s if zero_span else sweep_s / self.dialect.points[1]
+        self._apply(Setting("QPD:DWEL:TIME", dwell_s, tolerance=None))
+        return self._ask("SWE:TIME?")
 
     def _run(self, start: str, least_s: float, expected_s: float) -> None:
         """*OPC? can answer early, so it is asked only when the sweep time has passed."""
         self._write(start)
-        self._wait(lambda: self._ask("*ESE?") >= 0, least_s, expected_s)
+        self._wait(self._has_swept, least_s, expected_s)
         self._ask("*OPC?")
+
+    def _has_swept(self) -> bool:
+        if self._reports_sweep:
+            return bool(self._ask("TRAC:SWE:STAT?"))
+        # The later models cannot tell, but any reply shows that the link is alive.
+        self._link.query("INIT:CONT?")
+        return True
 
     def _levels(self) -> Floats:
         return self._ascii_levels("TRAC:DATA? 1")

@@ -17,8 +17,6 @@ from limits.frequency import format_frequency
 from limits.trace import Overload, Trace
 from limits.units import DBM_TO_DBUV, Detector, Floats
 
-# The shell drops the rest of a longer line without a word.
-_LONGEST_COMMAND = 47
 _SWEEP_S = (0.003, 60.0)
 _BASIC_HZ = (3e3, 10e3, 30e3, 100e3, 300e3, 600e3)
 _ULTRA_HZ = (200.0, 1e3, *_BASIC_HZ, 850e3)
@@ -92,10 +90,7 @@ class TinySa(Driver):
             return
         texts = {"method": stage.method, "position": stage.position, "mode": stage.mode}
         self._set(
-            *(
-                f'sim {name} "{plain_text(text)}'[: _LONGEST_COMMAND - 1] + '"'
-                for name, text in texts.items()
-            ),
+            *(f'sim {name} "{plain_text(text)}"' for name, text in texts.items()),
             f"sim eut {'on' if stage.eut_on else 'off'}",
             f"sim comb {'on' if stage.comb_on else 'off'}",
             f"sim pad {stage.pad_db:g}",
