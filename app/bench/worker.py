@@ -36,6 +36,7 @@ class Worker:
         self.address = ""
         self.capabilities: Capabilities | None = None
         self.simulation: Simulation | None = None
+        self.had_fault = False
         # The newest commands and replies that nobody has taken out yet.
         self.log: deque[str] = deque(maxlen=LOG_LINES)
         self._receiver: Receiver | None = None
@@ -43,10 +44,6 @@ class Worker:
         self._pool = ThreadPoolExecutor(1, "emcbench-instrument")
         self._lock = threading.Lock()
         self._stops = 0
-
-    @property
-    def is_linked(self) -> bool:
-        return self._receiver is not None
 
     def connect(self, target: str | Simulation) -> Future[None]:
         """Leave the present instrument for the one at a VISA address, or for a new simulated bench."""
@@ -110,13 +107,14 @@ class Worker:
         if not self.address:
             raise InstrumentError("No instrument is connected. Choose Measure > Connect.")
         self._receiver = receiver = connect(self.address, self.cancel, self._write_log)
-        self.capabilities = receiver.capabilities
+        self.capabilities, self.had_fault = receiver.capabilities, False
         return receiver
 
     def _use(self, task: Callable[[Receiver], Outcome]) -> Outcome:
         try:
             return task(self._receiver or self._open())
-        except InstrumentError:
+        except (InstrumentError, Cancelled) as error:
+            self.had_fault = isinstance(error, InstrumentError)
             # A late reply on this link could be taken for the answer to the next question.
             self._unlink()
             raise

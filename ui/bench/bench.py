@@ -78,6 +78,7 @@ class Bench(QObject):
             elif error is None:
                 addresses = list(dict.fromkeys([target, *remembered_addresses()]))
                 preferences().setValue("addresses", json.dumps(addresses[:_MOST_ADDRESSES]))
+                self.changed.emit()
             ended(error)
 
         self._begin(Activity.CONNECTING, lambda: self.worker.connect(target), remember)

@@ -105,6 +105,8 @@ class ConnectDialog(QDialog):
         self.speed = Choice((f"{each:,} × real time" if each > 1 else "Real time", each) for each in _SPEEDS)
         self.simulate_button = push_button("Start simulated bench")
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        # Enter in the address field must not press it.
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
         form = form_layout()
         form.addRow("&Model", self.model)
         form.addRow("&EUT", self.eut)

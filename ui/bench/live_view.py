@@ -56,10 +56,12 @@ def _drawn(wanted: _Wanted) -> tuple[Scene, str]:
         curves = tuple(_held(each, wanted.theme) for each in review.traces)
         latest = prepare(frame.latest, basis.corrections, basis.limit.unit)
         scene = replace(scene, traces=tuple(latest), curves=curves)
-    worst = review.result.worst
-    return scene, f"{basis.limit.title}. " + (
-        f"Worst: {worst.describe()}" if worst else "No reading on a line."
-    )
+    worst, over = review.result.worst, review.result.open_peaks
+    summary = f"Worst: {worst.describe()}." if worst else "No reading on a line."
+    if over:
+        # A good PK margin says nothing of the AV line under it.
+        summary += f" Needs a final reading: {min(over, key=lambda peak: peak.margin_db or 0).describe()}."
+    return scene, f"{basis.limit.title}. {summary}"
 
 
 class LiveView(QWidget):

@@ -102,9 +102,7 @@ class Measuring:
         add("&Resume", running.resume, "F7", running.can_resume)
         add("&Stop", self._stop, "Ctrl+.", lambda: self.bench.activity)
         self._commands.menu("Measure").addSeparator()
-        self._pages.welcome.offer(
-            self.new, "Set up a test, and measure it on an instrument or the simulator."
-        )
+        self._pages.welcome.offer(self.new, "Set up a test, on an instrument or the simulator.")
 
     def _add_live_actions(self) -> None:
         add, watching = partial(self._commands.add, "Measure"), self.watching
@@ -188,7 +186,7 @@ class Measuring:
         if prompt and prompt.targets is not None:
             self._docks.bring_up("Finals")
         self.faults.setEnabled(bench.worker.simulation is not None)
-        name = f"{'SIMULATED: ' * capabilities.simulated}{capabilities.name}" if capabilities else ""
+        name = capabilities.name if capabilities else ""
         self.status.setText("Connecting…" if bench.activity is Activity.CONNECTING else name)
         if self._pages.current is self.watching.view:
             self.watching.redraws.start()

@@ -113,13 +113,8 @@ class ReceiverPanel(QWidget):
         if capabilities is None:
             self.name.setText("Connecting…" if bench.activity is Activity.CONNECTING else "No instrument")
         else:
-            lost = not (bench.worker.is_linked or bench.activity)
-            lines = [
-                "SIMULATED" * capabilities.simulated,
-                capabilities.name,
-                "Link closed after a fault" * lost,
-            ]
-            self.name.setText("\n".join(filter(None, lines)))
+            lost = bench.worker.had_fault and not bench.activity
+            self.name.setText(capabilities.name + "\nLink closed after a fault" * lost)
         for widget in (self.disconnect_button, self._settings):
             widget.setEnabled(capabilities is not None and bench.is_free())
         self.lamp.setVisible(capabilities is not None)

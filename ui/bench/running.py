@@ -13,6 +13,7 @@ from app.faults import explain
 from app.review import Review
 from instruments.errors import Cancelled
 from instruments.receiver import Receiver
+from limits.trace import Overload
 from storage.plans.plan import Plan
 from storage.project.file import Project
 from ui.bench.bench import Activity, Bench
@@ -140,7 +141,10 @@ class Running(QObject):
             self._session.show_progress(order.project, review)
             if is_first:
                 self._show_run()
-            self._bench.overload = review.raw[-1].overload if review.raw else None
+        if attendant.progress and attendant.progress.overloaded:
+            self._bench.overload = Overload.YES
+        elif review and review.raw:
+            self._bench.overload = review.raw[-1].overload
         prompt = attendant.prompt
         if self._stopping or (prompt and prompt.answered.is_set()):
             prompt = None

@@ -48,7 +48,8 @@ class Commands:
 
     def has_result(self) -> bool:
         """Whether a run is shown, and judged as the engineer asked."""
-        return self._session.review is not None and self._session.problem is None
+        session = self._session
+        return session.review is not None and session.problem is None and not session.covered
 
     def can_judge(self) -> bool:
         return self.has_result() and not self._session.shows_measuring

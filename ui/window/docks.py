@@ -9,7 +9,7 @@ from ui.preferences import preferences
 
 Area = Qt.DockWidgetArea
 # The first sizes, in average characters across and in lines down.
-_WIDTHS = {Area.LeftDockWidgetArea: 32, Area.RightDockWidgetArea: 53}
+_WIDTHS = {Area.LeftDockWidgetArea: 36, Area.RightDockWidgetArea: 53}
 _BOTTOM_LINES = 10
 
 
@@ -67,7 +67,7 @@ class Docks:
         self.update()
 
     def update(self) -> None:
-        returned = []
+        returned, uncovered = [], []
         for dock, when in self._conditions.items():
             wanted = bool(when())
             if wanted and self._aside.pop(dock, False):
@@ -75,9 +75,12 @@ class Docks:
                 returned.append(dock)
             elif not wanted and dock not in self._aside:
                 self._aside[dock] = not dock.isHidden()
+                if not dock.visibleRegion().isEmpty():
+                    uncovered += self._window.tabifiedDockWidgets(dock)
                 dock.hide()
             dock.toggleViewAction().setEnabled(wanted)
-        for dock in reversed(returned):
+        # Of those that lie behind each other, the one that was added first ends up in front.
+        for dock in [*reversed(uncovered), *reversed(returned)]:
             dock.raise_()
 
     def bring_up(self, title: str) -> None:

@@ -41,7 +41,7 @@ class Pages(QWidget):
         self._layout.insertWidget(0, bar)
 
     def turn_to(self, page: QWidget | None) -> None:
-        self._asked = page
+        self._asked, self._session.covered = page, page is not None
         self._choose()
 
     def _choose(self) -> None:

@@ -1,5 +1,6 @@
 """The docks around a shown run, and the actions on it."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -37,7 +38,8 @@ class ReviewPanels:
         details_page = QWidget()
         QVBoxLayout(details_page).addWidget(self.details)
         pages.add(self.view, shows_runs=True)
-        self._is_shown = is_shown = lambda: pages.current is self.view
+        self._is_shown: Callable[[], bool] = lambda: pages.current is self.view
+        is_shown = self._is_shown
         docks.add("Results", self.tables, Qt.DockWidgetArea.BottomDockWidgetArea, is_shown)
         docks.add("Limit", scrolling(self.editor), Qt.DockWidgetArea.RightDockWidgetArea, is_shown)
         docks.add("Details", details_page, Qt.DockWidgetArea.RightDockWidgetArea, is_shown)
@@ -64,10 +66,14 @@ class ReviewPanels:
         session, banner = self._session, self.view.banner
 
         def is_editable() -> bool:
-            return session.review is not None and not session.shows_measuring
+            return self._is_shown() and not session.shows_measuring
 
         self.browse = commands.add(
-            "Judge", "&Browse limits…", self.editor.browse, "Ctrl+L", lambda: not session.shows_measuring
+            "Judge",
+            "&Browse limits…",
+            self.editor.browse,
+            "Ctrl+L",
+            lambda: not (session.shows_measuring or session.covered),
         )
         commands.add(
             "Judge",

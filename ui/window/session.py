@@ -37,6 +37,8 @@ class Session(QObject):
         self.history: list[JudgementSummary] = []
         # Why the run cannot be judged as the engineer last asked. `review` then still holds the older result.
         self.problem: BaseException | None = None
+        # Whether another page, such as the live view, hides the run.
+        self.covered = False
         self._deleted: list[Sequence[int]] = []
         # The project and id of the run that is being measured. It cannot be judged again or deleted.
         self._measuring: tuple[Path, int | None] | None = None

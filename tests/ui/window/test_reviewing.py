@@ -162,3 +162,9 @@ def test_theme_and_docks_are_remembered(user, panels, qtbot):
     user.until(lambda: again.session.review)
     assert [again.docks.by_title[title].isVisible() for title in ("Runs", "Results")] == [True, False]
     again.close()
+
+
+def test_a_small_screen_leaves_the_plot_room_and_the_limit_panel_whole(user, panels):
+    assert user.window.size().toTuple() == (1280, 720)
+    assert panels.view.plot.height() > user.window.height() / 2
+    assert not user.window.docks.by_title["Limit"].widget().horizontalScrollBar().isVisible()
