@@ -116,6 +116,8 @@ class RowTable(QTableView):
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.verticalHeader().hide()
+        # The last column takes what is left, and no more unless that is too little to read.
+        self.horizontalHeader().setDefaultSectionSize(8 * self.fontMetrics().averageCharWidth())
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
         header.setStretchLastSection(True)
