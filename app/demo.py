@@ -1,51 +1,41 @@
-"""The demo project: a simulated DC/DC converter before and after its filter."""
+"""The demo project: a modelled DC/DC converter, measured on the simulated bench."""
 
-from datetime import datetime
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
-import numpy as np
-
+from app.bench.measurement import Measurement
+from app.bench.operator import Unattended
 from app.home import demo_path
-from app.judging import review_traces
-from app.runs import store_run
-from limits.basis import Basis
-from limits.choice import LimitChoice
-from limits.trace import Origin, Overload, Trace
-from limits.units import Detector, Unit
-from storage.limit_files import load_limit
+from instruments.drivers import connect
+from instruments.simulator import serve
+from resources import ROOT
+from storage.plans.files import read_plan
+from storage.plans.plan import Eut
 from storage.project.file import Project
-from storage.project.records import RunDetails
+
+_SPEED = 100_000
+# The simulator's EUT, the run's name and the sample. The last run is the one that the demo opens with.
+_RUNS = (("filtered", "With input filter", "B1"), ("demo", "Without input filter", "A1"))
 
 
 def demo_project() -> Project:
     """Made at the first call. What the engineer changes in it stays."""
-    project = Project(demo_path(), create=True)
-    if not project.runs.summaries():
-        choice = LimitChoice("cispr25-2008/voltage/class5")
-        for name, filter_db in (("With input filter", 16.0), ("Without input filter", 0.0)):
-            details = RunDetails(name, eut="Simulated DC/DC converter", measured_at=datetime.now())
-            store_run(project, review_traces(details, _traces(filter_db), Basis(choice, load_limit(choice))))
-    return project
+    path = demo_path()
+    if not (path.exists() and Project(path).runs.summaries()):
+        # Made aside, so that an interruption leaves no half-measured demo.
+        with TemporaryDirectory(dir=path.parent) as folder:
+            draft = Path(folder) / path.name
+            _measure(Project(draft, create=True))
+            draft.replace(path)
+    return Project(path)
 
 
-def _traces(filter_db: float) -> list[Trace]:
-    random = np.random.default_rng(25)
-    traces = []
-    for hz, rbw_hz in ((np.arange(150e3, 30.001e6, 5e3), 9e3), (np.arange(30e6, 108.01e6, 50e3), 120e3)):
-        order = np.maximum(np.round(hz / 412e3), 1)
-        comb_db = 52 - filter_db - 18 * np.log10(order) - 6 * (2 * (hz - order * 412e3) / rbw_hz) ** 2
-        for detector, floor_db in ((Detector.PK, 11.0), (Detector.AV, 1.0)):
-            noise_db = floor_db + random.normal(0, 0.6, len(hz))
-            level = 10 * np.log10(10 ** (comb_db.clip(-99) / 10) + 10 ** (noise_db / 10))
-            traces.append(
-                Trace(
-                    hz,
-                    level,
-                    Unit.DBUV,
-                    detector,
-                    rbw_hz,
-                    dwell_s=0.05,
-                    overload=Overload.NO,
-                    origin=Origin.SIMULATED,
-                )
-            )
-    return traces
+def _measure(project: Project) -> None:
+    example = read_plan(ROOT / "plans" / "voltage.toml")
+    for variant, name, sample in _RUNS:
+        plan = example.model_copy(
+            update={"name": name, "eut": Eut(name="Simulated DC/DC converter", sample=sample)}
+        )
+        with serve("esr", speed=_SPEED, eut=variant) as bench, closing(connect(bench.resource)) as receiver:
+            Measurement.start(project, plan, receiver, Unattended()).run()

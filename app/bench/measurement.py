@@ -80,7 +80,10 @@ class Measurement:
             )
         basis = basis_of(review.plan)
         log = tuple(dict.fromkeys([*review.log, *_warnings(review.plan, basis, receiver)]))
-        return cls(project, judged_again(replace(review, log=log), basis), receiver, operator)
+        # The interim result gives way to the next one. One that the engineer made on another basis stays.
+        interim_id = review.judgement_id if review.basis == basis else None
+        again = replace(judged_again(replace(review, log=log), basis), judgement_id=interim_id)
+        return cls(project, again, receiver, operator)
 
     @property
     def review(self) -> Review:

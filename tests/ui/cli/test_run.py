@@ -1,0 +1,71 @@
+import io
+import subprocess
+import sys
+import time
+
+import pytest
+
+from instruments.simulator import MODELS, Fault, serve
+from resources import ROOT
+from storage.project.file import Project
+
+PLAN = ROOT / "plans" / "voltage.toml"
+
+
+@pytest.fixture
+def project(tmp_path):
+    return tmp_path / "lab.emcproj"
+
+
+@pytest.mark.parametrize("model", [model for model in MODELS if model != "tinysa"])
+def test_the_shipped_plan_runs_unattended_on_each_model(emcbench, project, model):
+    with serve(model, speed=1e5) as bench:
+        done = emcbench("run", PLAN, "--project", project, "--resource", bench.resource, "--yes", "--json")
+    assert (done.status, done.json["simulated"], done.json["positions"]) == (
+        1,
+        True,
+        ["Supply line", "Return line"],
+    )
+    assert "INCOMPLETE" not in {band["verdict"] for band in done.json["bands"]}
+    assert emcbench("list", project, "--json").json[0]["margin_db"] == done.json["worst"]["margin_db"]
+
+
+def test_an_instrument_with_only_a_peak_detector_leaves_the_peaks_open(emcbench, project):
+    with serve("tinysa", speed=1e5) as bench:
+        done = emcbench("run", PLAN, "--project", project, "--resource", bench.resource, "--yes", "--json")
+    assert (done.status, bool(done.json["open_peaks"])) == (3, True)
+
+
+def test_without_yes_each_step_waits_for_a_person(emcbench, project, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.StringIO("\n"))
+    with serve("esr", speed=1e5) as bench:
+        done = emcbench("run", PLAN, "--project", project, "--resource", bench.resource)
+    assert done.status == 3
+    assert "Switch the EUT on" in done.err and "--yes" in done.err
+    assert {trace.role for trace in Project(project).runs.load(1).traces} == {"ambient"}
+
+
+def test_a_dropped_link_is_an_error_and_the_run_resumes(emcbench, project):
+    with serve("esr", speed=1e5, eut="filtered") as bench:
+        arguments = ["run", PLAN, "--project", project, "--resource", bench.resource, "--yes"]
+        bench.inject(Fault.DROP, after_commands=150)
+        done = emcbench(*arguments)
+        assert done.status == 2 and "--resume" in done.err
+        assert emcbench(*arguments, "--resume").status == 0
+    assert [run["verdict"] for run in emcbench("list", project, "--json").json] == ["PASS"]
+
+
+def test_a_killed_run_keeps_what_was_listed_and_resumes(emcbench, project):
+    Project(project, create=True)
+    code = "import sys; from ui.cli.main import main; sys.exit(main())"
+    with serve("esr", speed=30, eut="filtered") as bench:
+        arguments = ["run", PLAN, "--project", project, "--resource", bench.resource, "--yes"]
+        with subprocess.Popen([sys.executable, "-c", code, *arguments], stderr=subprocess.DEVNULL) as process:
+            while not ((seen := emcbench("list", project, "--json").json) and seen[0]["points"]):
+                assert process.poll() is None
+                time.sleep(0.05)
+            process.kill()
+    (run,) = emcbench("list", project, "--json").json
+    assert (run["verdict"], run["points"] >= seen[0]["points"]) == ("INCOMPLETE", True)
+    with serve("esr", speed=1e5, eut="filtered") as bench:
+        assert emcbench(*arguments[:5], bench.resource, "--yes", "--resume").status == 0
