@@ -16,7 +16,9 @@ from ui.window.commands import Commands
 from ui.window.deleted_runs import add_delete_actions
 from ui.window.docks import Docks
 from ui.window.export_actions import ExportActions
+from ui.window.features import install_features
 from ui.window.pages import Pages
+from ui.window.parts import Parts
 from ui.window.project_actions import ProjectActions
 from ui.window.review_panels import ReviewPanels
 from ui.window.run_list import RunList
@@ -48,6 +50,17 @@ class MainWindow(QMainWindow):
         self.welcome.offer(self.projects.import_scans, "Or drop a receiver's export on this window.")
         self.welcome.offer(self.projects.open, "Review stored runs.")
         self.welcome.offer(self.projects.demo, "A project of simulated measurements.")
+        self.parts = Parts(
+            commands,
+            session,
+            self.docks,
+            pages,
+            self.projects,
+            self.panels,
+            self.measuring,
+            self.run_list.selected_ids,
+        )
+        self.features = install_features(self.parts)
         self._add_own_actions(panel_menu)
         self._add_bars()
         self.docks.restore()

@@ -1,0 +1,1 @@
+"""The editor for the lab's own limits."""

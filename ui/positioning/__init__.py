@@ -1,0 +1,1 @@
+"""The turntable and the antenna mast."""

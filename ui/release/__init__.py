@@ -1,0 +1,1 @@
+"""The release overview of TL 965."""

@@ -1,0 +1,25 @@
+"""What the window hands to a feature, so that it can add its own commands, docks and pages."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ui.bench.measuring import Measuring
+from ui.window.commands import Commands
+from ui.window.docks import Docks
+from ui.window.pages import Pages
+from ui.window.project_actions import ProjectActions
+from ui.window.review_panels import ReviewPanels
+from ui.window.session import Session
+
+
+@dataclass(frozen=True)
+class Parts:
+    commands: Commands
+    session: Session
+    docks: Docks
+    pages: Pages
+    projects: ProjectActions
+    panels: ReviewPanels
+    measuring: Measuring
+    # The ids of the runs that are selected in the list.
+    selected: Callable[[], list[int]]
