@@ -6,6 +6,7 @@ from storage.plans.equipment import Equipment
 from storage.plans.plan import Eut, Plan
 from storage.project import schema
 from storage.project.database import Database
+from storage.project.photos import Photos
 from storage.project.runs import Runs
 from storage.project.shelf import Shelf
 
@@ -20,6 +21,7 @@ class Project:
         database = Database(path, create=create)
         self.path = database.path
         self.runs = Runs(database)
+        self.photos = Photos(database)
         self.euts = Shelf(database, schema.eut, Eut)
         self.plans = Shelf(database, schema.plan, Plan)
         self.equipment = Shelf(database, schema.equipment, Equipment)

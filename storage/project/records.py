@@ -21,6 +21,11 @@ class RunDetails:
     notes: str = ""
     # Local time at the bench; None if an imported file does not say.
     measured_at: datetime | None = None
+    # Separated by commas.
+    tags: str = ""
+    # As the engineer typed them, such as "23 °C, 45 % r.h." and "13.5 V DC".
+    climate: str = ""
+    supply: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,14 @@ class SourceFile:
     """An imported file's own bytes."""
 
     name: str
+    content: bytes
+
+
+@dataclass(frozen=True)
+class Photo:
+    id: int
+    caption: str
+    # A JPEG or PNG file's bytes.
     content: bytes
 
 

@@ -36,6 +36,9 @@ run = Table(
     Column("operator", Text, nullable=False),
     Column("notes", Text, nullable=False),
     Column("measured_at", DateTime),
+    Column("tags", Text, nullable=False),
+    Column("climate", Text, nullable=False),
+    Column("supply", Text, nullable=False),
     Column("stored_at", DateTime, nullable=False),
     Column("deleted", Boolean, nullable=False),
     Column("unfinished", Boolean, nullable=False),
@@ -92,6 +95,16 @@ marker = Table(
     _run_id(),
     Column("hz", Double, nullable=False),
     Column("label", Text, nullable=False),
+)
+
+photo = Table(
+    "photo",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _run_id(),
+    Column("caption", Text, nullable=False),
+    Column("content", LargeBinary, nullable=False),
+    Column("deleted", Boolean, nullable=False),
 )
 
 

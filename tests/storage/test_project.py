@@ -124,3 +124,19 @@ def test_a_locked_project_says_so(project, monkeypatch):
         with pytest.raises(UserError, match="locked by another program"):
             add_run(project)
     assert project.runs.summaries() == []
+
+
+def test_photos_stay_with_their_run_and_a_deleted_one_comes_back(project):
+    one, other = add_run(project), add_run(project)
+    front, side = (
+        project.photos.add(one, "front", b"\xff\xd8a"),
+        project.photos.add(one, "side", b"\xff\xd8b"),
+    )
+    project.photos.set_caption(side, "左 side")
+    project.photos.set_deleted(front, True)
+    assert [(each.caption, each.content) for each in project.photos.of_run(one)] == [
+        ("左 side", b"\xff\xd8b")
+    ]
+    assert project.photos.of_run(other) == []
+    project.photos.set_deleted(front, False)
+    assert [each.id for each in project.photos.of_run(one)] == [front, side]

@@ -1,4 +1,4 @@
-"""Runs with their traces, source files, judgements and markers; EUTs, plans and equipment."""
+"""Runs with their traces, source files, judgements, markers and photos; EUTs, plans and equipment."""
 
 from typing import Any
 
@@ -27,6 +27,7 @@ def upgrade() -> None:
         "run",
         sa.Column("id", sa.Integer, primary_key=True),
         *_required(sa.Text, "name", "eut", "sample", "mode", "operator", "notes", "log_json", "limit_title"),
+        *_required(sa.Text, "tags", "climate", "supply"),
         sa.Column("plan_json", sa.Text),
         sa.Column("measured_at", sa.DateTime),
         *_required(sa.DateTime, "stored_at"),
@@ -52,6 +53,12 @@ def upgrade() -> None:
         *_required(sa.Text, "limit_title", "scope", "basis_json", "result_json"),
     )
     _create_run_table("marker", *_required(sa.Double, "hz"), *_required(sa.Text, "label"))
+    _create_run_table(
+        "photo",
+        *_required(sa.Text, "caption"),
+        *_required(sa.LargeBinary, "content"),
+        *_required(sa.Boolean, "deleted"),
+    )
     for shelf in ("eut", "plan", "equipment"):
         op.create_table(
             shelf, sa.Column("id", sa.Integer, primary_key=True), *_required(sa.Text, "name", "content_json")

@@ -1,0 +1,38 @@
+"""The set-up photos of a project's runs."""
+
+from sqlalchemy import insert, select, update
+
+from storage.project import schema
+from storage.project.database import Database
+from storage.project.records import Photo
+
+_photo = schema.photo.c
+
+
+class Photos:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, run_id: int, caption: str, content: bytes) -> int:
+        row = {"run_id": run_id, "caption": caption, "content": content, "deleted": False}
+        with self._database.write() as connection:
+            photo_id: int = connection.execute(insert(schema.photo).returning(_photo.id), row).scalar_one()
+        return photo_id
+
+    def of_run(self, run_id: int) -> list[Photo]:
+        """In the order in which they were added."""
+        query = select(_photo.id, _photo.caption, _photo.content).order_by(_photo.id)
+        with self._database.read() as connection:
+            rows = connection.execute(query.where(_photo.run_id == run_id, ~_photo.deleted))
+            return [Photo(*row) for row in rows]
+
+    def set_caption(self, photo_id: int, caption: str) -> None:
+        self._update(photo_id, caption=caption)
+
+    def set_deleted(self, photo_id: int, deleted: bool) -> None:
+        """A deleted photo is only hidden, so that it can be brought back."""
+        self._update(photo_id, deleted=deleted)
+
+    def _update(self, photo_id: int, **values: object) -> None:
+        with self._database.write() as connection:
+            connection.execute(update(schema.photo).where(_photo.id == photo_id).values(values))
