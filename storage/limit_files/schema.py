@@ -11,6 +11,7 @@ from limits.units import CISPR_DETECTORS, Detector, Unit, parse_detector, parse_
 from storage.limit_files.sections import (
     Carrier,
     Distance,
+    Missing,
     Number,
     Positive,
     RangeMhz,
@@ -175,6 +176,7 @@ class LimitFile(Section):
     measured_mhz: RangeMhz | None = None
     sufficient_bands: tuple[str, ...] = ()
     converts_bandwidth: bool = False
+    missing: Missing | None = None
     # The kind of emission that the table is for, in a standard that tells them apart.
     signal: Literal["narrowband", "broadband"] | None = None
     zones: Annotated[tuple[ZoneRow, ...], Field(alias="zone")] = ()

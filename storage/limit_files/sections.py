@@ -70,6 +70,14 @@ class Carrier(Section):
         return range_hz((self.from_mhz, self.tops[-1].up_to_mhz))
 
 
+class Missing(Section):
+    """The standard has a line below this frequency that the file lacks, so nothing passes there."""
+
+    below_mhz: Positive
+    # What to do about it.
+    text: Annotated[str, Field(min_length=1)]
+
+
 class UncertaintyRule(Section):
     """The limits allow for it, or it is held against U cispr, or it must not be over a maximum."""
 

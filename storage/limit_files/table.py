@@ -107,6 +107,8 @@ class LimitTable:
             network_included=file.network_included,
             adjustments=tuple(relaxation.title for relaxation in relaxations),
             remarks=file.notes,
+            obstacle=file.missing.text if file.missing else "",
+            obstacle_below_hz=file.missing.below_mhz * 1e6 if file.missing else Limit.obstacle_below_hz,
             measured_hz=file.measured_mhz and range_hz(file.measured_mhz),
             sufficient_bands=file.sufficient_bands,
             converts_bandwidth=file.converts_bandwidth,
