@@ -9,7 +9,7 @@ from app.review import Review
 from limits.basis import Basis
 from limits.errors import UserError
 from limits.result import Note, Topic
-from limits.trace import Role
+from limits.trace import EQUIPMENT_NOISE, Role
 from storage.project.records import RunDetails
 from storage.scans import ScanFile, ScanHints, read_scan
 
@@ -22,12 +22,17 @@ class ImportItem:
     hints: ScanHints = field(default_factory=ScanHints)
     # AMBIENT or FINAL marks all of the file's traces as such.
     role: Role = Role.SCAN
+    # An ambient taken with a termination in the antenna's place (CISPR 25, Annex D).
+    equipment_noise: bool = False
 
     def read(self) -> ScanFile:
         scan = read_scan(self.path, self.hints)
-        if self.role is Role.SCAN:
-            return scan
-        return replace(scan, traces=tuple(replace(trace, role=self.role) for trace in scan.traces))
+        traces = scan.traces
+        if self.equipment_noise:
+            traces = tuple(replace(trace, role=Role.AMBIENT, mode=EQUIPMENT_NOISE) for trace in traces)
+        elif self.role is not Role.SCAN:
+            traces = tuple(replace(trace, role=self.role) for trace in traces)
+        return replace(scan, traces=traces)
 
 
 def read_items(

@@ -28,6 +28,10 @@ from ui.cli.window import write_picture
 @dataclass(frozen=True)
 class RunOptions:
     ambient: Annotated[list[Path] | None, Option(help="A scan with the EUT off.")] = None
+    equipment_noise: Annotated[
+        list[Path] | None,
+        Option(help="A scan with a termination in the antenna's place (CISPR 25, Annex D)."),
+    ] = None
     finals: Annotated[list[Path] | None, Option(help="A table of single-frequency readings.")] = None
     name: Annotated[str, Option(help="The run's name; by default the first file's.")] = ""
     eut: Annotated[str, Option(help="The equipment under test.")] = ""
@@ -79,6 +83,7 @@ def _review(
     # Beside scans of several positions, these belong to none of them.
     hints = items[0].hints if len(scan.position or ()) <= 1 else scan.hints()
     items += [ImportItem(path, hints, Role.AMBIENT) for path in run.ambient or ()]
+    items += [ImportItem(path, hints, equipment_noise=True) for path in run.equipment_noise or ()]
     items += [ImportItem(path, hints, Role.FINAL) for path in run.finals or ()]
     scans = [item.read() for item in items]
     review = review_scans(scans, basis, RunDetails(run.name, run.eut, run.sample, run.mode, run.operator))

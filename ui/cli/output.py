@@ -62,6 +62,7 @@ def reading_json(reading: Reading) -> dict[str, Any]:
         "final",
         "position",
         "mode",
+        "signal",
     )
     return {key: getattr(reading, key) for key in keys}
 

@@ -15,9 +15,19 @@ from limits.units import Detector, Unit
 from storage.scans import ScanFile, ScanHints
 from ui.widgets.fields import Choice, FrequencyField, form_layout, push_button
 from ui.widgets.files import TABLES, ask_to_open_many
-from ui.widgets.labels import text_label
+from ui.widgets.labels import text_label, tooltip
 
-_ROLES = [("Scan of the EUT", Role.SCAN), ("Ambient (EUT off)", Role.AMBIENT), ("Final readings", Role.FINAL)]
+# Each with its role, and whether it is the equipment's own noise.
+_ROLES = [
+    ("Scan of the EUT", (Role.SCAN, False)),
+    ("Ambient (EUT off)", (Role.AMBIENT, False)),
+    ("Final readings", (Role.FINAL, False)),
+    ("Equipment noise", (Role.AMBIENT, True)),
+]
+_ROLE_HINT = (
+    "Equipment noise is a scan with a termination in the antenna's place. "
+    "With an ambient, it gives an active antenna's noise floor (CISPR 25, Annex D)."
+)
 
 
 def describe(scan: ScanFile) -> str:
@@ -60,6 +70,7 @@ class FilePanel(QWidget):
         self.rbw = FrequencyField("not known")
         self.swept = QCheckBox("Swept by a spectrum analyser")
         self.role = Choice(_ROLES)
+        self.role.setToolTip(tooltip(_ROLE_HINT))
         self.position = QLineEdit(placeholderText="line or polarisation")
         self._lay_out()
 
@@ -119,7 +130,7 @@ class FilePanel(QWidget):
         self.detector.select(item.hints.detector)
         self.rbw.set_hz(item.hints.rbw_hz)
         self.swept.setChecked(item.hints.swept)
-        self.role.select(item.role)
+        self.role.select((item.role, item.equipment_noise))
         self.position.setText(item.hints.position)
         self._show_questions()
 
@@ -152,7 +163,8 @@ class FilePanel(QWidget):
             swept=self.swept.isChecked(),
             position=self.position.text().strip(),
         )
-        if (answered := replace(item, hints=hints, role=self.role.value)) != item:
+        role, equipment_noise = self.role.value
+        if (answered := replace(item, hints=hints, role=role, equipment_noise=equipment_noise)) != item:
             self.items[self.list.currentRow()] = answered
             self.changed.emit()
 
