@@ -217,6 +217,23 @@ class Limit:
             min_vbw_ratio=max((rule.min_vbw_ratio or 0 for rule in rules), default=0) or None,
         )
 
+    def as_scanned(self, line: LimitLine, rbw_hz: float | None) -> LimitLine:
+        """The line with the wider bandwidth of a scan, if the standard gives settings for both there.
+
+        CISPR 25:2002 (4.5.2) allows 120 kHz for its 9 kHz lines. A step that is prescribed stays.
+        """
+        if not (rbw_hz and line.bandwidth_hz and compare_bandwidth(rbw_hz, line.bandwidth_hz) > 0):
+            return line
+        own = self._rules(line, line.detector)
+        if not own or any(rule.max_step_hz or not rule.min_sweep_s_per_mhz for rule in own):
+            return line
+        offered = (
+            replace(line, bandwidth_hz=rule.bandwidth_hz)
+            for rule in self.scan_rules
+            if rule.bandwidth_hz and not compare_bandwidth(rbw_hz, rule.bandwidth_hz)
+        )
+        return next((wider for wider in offered if self._rules(wider, line.detector)), line)
+
     def _rules(self, line: LimitLine, detector: Detector) -> list[ScanRule]:
         return [
             rule

@@ -6,10 +6,11 @@ import numpy as np
 
 from limits.lines import Discrimination, compare_bandwidth
 from limits.result import Signal
-from limits.trace import CorrectedTrace
+from limits.trace import CorrectedTrace, Role
 from limits.units import Detector, Floats
 from limits.verdict.coverage import Grid
 from limits.verdict.evidence import ROUNDING_DB, Evidence
+from limits.verdict.finals import MAX_DROP_DB
 
 _SAME_PLACE_BANDWIDTHS = 0.25
 _MOST_LISTED = 20
@@ -18,18 +19,24 @@ _MOST_LISTED = 20
 def discriminate(
     evidence: Sequence[Evidence], traces: Sequence[tuple[CorrectedTrace, Grid]], rule: Discrimination
 ) -> None:
-    """Classify the PK points. A narrowband limit holds only for those that are narrowband."""
+    """Classify the points. A narrowband limit holds only for the PK points that are narrowband."""
     for each in evidence:
-        if each.trace.detector is not Detector.PK:
+        # Through a wider filter, noise can hide a carrier and so make it look broadband (4.5.2).
+        if each.fitness.wider:
             continue
-        excess_db = each.trace.level[each.points] - _average_at(each, traces)
+        alike = [
+            trace
+            for trace, _ in traces
+            if not compare_bandwidth(trace.rbw_hz or each.bandwidth_hz, each.bandwidth_hz)
+        ]
+        excess_db = _excess_db(each, alike)
         is_broadband, is_unknown = excess_db > rule.threshold_db + ROUNDING_DB, np.isnan(excess_db)
         each.signals = np.select(
             [is_unknown, is_broadband],
             [Signal.UNCLASSIFIED.value, Signal.BROADBAND.value],
             Signal.NARROWBAND.value,
         )
-        if rule.narrowband_only:
+        if rule.narrowband_only and each.trace.detector is Detector.PK:
             each.excused = [
                 top for top in each.peaks(_MOST_LISTED) if is_broadband[top] and each.margin_db[top] < 0
             ]
@@ -37,15 +44,36 @@ def discriminate(
             each.in_doubt = is_unknown
 
 
-def _average_at(each: Evidence, traces: Sequence[tuple[CorrectedTrace, Grid]]) -> Floats:
-    """The highest AV read with the same bandwidth at each point; NaN where there is none."""
-    average = np.full(len(each.hz), np.nan)
-    for trace, _ in traces:
-        if trace.detector is Detector.AV and not compare_bandwidth(
-            trace.rbw_hz or each.bandwidth_hz, each.bandwidth_hz
-        ):
-            after = trace.hz.searchsorted(each.hz)
-            for point in ((after - 1).clip(0), after.clip(0, len(trace) - 1)):
-                near = np.abs(trace.hz[point] - each.hz) <= _SAME_PLACE_BANDWIDTHS * each.bandwidth_hz
-                average = np.fmax(average, np.where(near, trace.level[point], np.nan))
-    return average
+def _excess_db(each: Evidence, traces: Sequence[CorrectedTrace]) -> Floats:
+    """How far PK stands over AV at each point; NaN where that is not known."""
+
+    def highest(detector: Detector, *roles: Role, hz: Floats = each.hz) -> Floats:
+        chosen = [trace for trace in traces if trace.detector is detector and trace.role in roles]
+        return _highest_at(hz, each.bandwidth_hz, chosen)
+
+    is_peak = each.trace.detector is Detector.PK
+    peak = each.trace.level[each.points] if is_peak else highest(Detector.PK, Role.SCAN, Role.FINAL)
+    # A carrier that was weaker or gone at its final reading must not pass for broadband.
+    drop_db = np.fmax(peak - highest(Detector.PK, Role.FINAL), 0)
+    final = np.where(drop_db > MAX_DROP_DB + ROUNDING_DB, np.nan, highest(Detector.AV, Role.FINAL) + drop_db)
+    excess_db = peak - np.fmax(highest(Detector.AV, Role.SCAN), final)
+    if each.is_final and each.trace.prescan_hz:
+        # A final reading lies between the prescan's points, and is of the same kind as its peak there.
+        hz = np.full(len(each.hz), each.trace.prescan_hz)
+        prescan_db = highest(Detector.PK, Role.SCAN, hz=hz) - highest(Detector.AV, Role.SCAN, hz=hz)
+        return np.where(np.isnan(excess_db), prescan_db, excess_db)
+    return excess_db
+
+
+def _highest_at(hz: Floats, bandwidth_hz: float, traces: Sequence[CorrectedTrace]) -> Floats:
+    """NaN where no trace has a point."""
+    levels = np.full(len(hz), np.nan)
+    reach_hz = _SAME_PLACE_BANDWIDTHS * bandwidth_hz
+    for trace in traces:
+        if trace.stop_hz + reach_hz < hz[0] or hz[-1] < trace.start_hz - reach_hz:
+            continue
+        after = trace.hz.searchsorted(hz)
+        for point in ((after - 1).clip(0), after.clip(0, len(trace) - 1)):
+            near = np.abs(trace.hz[point] - hz) <= reach_hz
+            levels = np.fmax(levels, np.where(near, trace.level[point], np.nan))
+    return levels

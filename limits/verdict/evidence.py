@@ -35,7 +35,7 @@ class Evidence:
         accepted: Collection[Deviation],
     ) -> None:
         self.trace, self.grid, self.line = trace, grid, line
-        self.rule = limit.rule(line, trace.detector)
+        self.rule = limit.rule(limit.as_scanned(line, trace.rbw_hz), trace.detector)
         self.fitness = fitness(trace, line, self.rule, accepted)
         self.is_final = trace.role is Role.FINAL
         self.bandwidth_hz = trace.rbw_hz or line.bandwidth_hz or 0.0

@@ -4,6 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from math import isclose
 
+import numpy as np
+
 from limits.criteria import Deviation
 from limits.frequency import format_duration, format_frequency
 from limits.lines import LimitLine, ScanRule, compare_bandwidth
@@ -89,6 +91,9 @@ def _timing_faults(trace: CorrectedTrace, rule: ScanRule) -> list[str]:
     if rule.min_dwell_s and rule.max_step_hz and not least_rate:
         # A standard that gives only a dwell asks the same time of a sweep for each of its steps.
         least_rate = rule.min_dwell_s / rule.max_step_hz * 1e6
+    if least_rate and not (rate or rule.min_dwell_s) and trace.dwell_s and len(trace) > 1:
+        # A standard that gives only a scan rate holds a stepping receiver to it as well.
+        rate = trace.dwell_s / float(np.median(np.diff(trace.hz))) * 1e6
     if rate and least_rate and trace.role is not Role.FINAL and rate < least_rate * _TIME_SLACK:
         wanted = f"at least {format_duration(least_rate)}/MHz"
         faults.append(_departs("sweep time", f"{format_duration(rate)}/MHz", wanted))

@@ -138,7 +138,7 @@ def final_steps(findings: Sequence[Finding], open_peaks: Sequence[Reading]) -> l
                 f"{_at(station)} with a video bandwidth of {format_frequency(weighting.vbw_hz)}; "
                 f"the highest of all is at {format_frequency(frequencies[0])}."
             )
-        elif peaks[0].signal is Signal.UNCLASSIFIED:
+        elif peaks[0].signal is Signal.UNCLASSIFIED and peaks[0].detector is detector:
             text = f"Measure AV at {places} ({bands}){_at(station)}, to tell narrowband from broadband."
         notes.append(Note(Topic.NEXT, text, (min(frequencies), max(frequencies))))
     drifted = {(hz, finding.station) for finding in findings if finding.open for hz in finding.drifted_hz}

@@ -113,6 +113,7 @@ def _print_result(result: Result, title: str) -> None:
     for band in result.bands:
         worst = band.worst
         at = f"{worst.detector} {format_db(worst.level)} at {format_frequency(worst.hz)}" if worst else ""
+        at += f" ({worst.signal})" if worst and worst.signal else ""
         margin = format_db(worst.margin_db) if worst else ""
         rows.append(
             [

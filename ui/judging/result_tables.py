@@ -33,7 +33,9 @@ def _band_columns(unit: Unit) -> list[Column[BandResult]]:
         stand_in = (
             f"read with {row.worst.detector}" if row.worst and row.worst.detector is not row.detector else ""
         )
-        return row.reason or ", ".join(filter(None, [stand_in, _station(row.worst)]))
+        return row.reason or ", ".join(
+            filter(None, [stand_in, row.worst.signal if row.worst else "", _station(row.worst)])
+        )
 
     return [
         Column("Band", lambda row: row.band),
@@ -51,7 +53,8 @@ def _band_columns(unit: Unit) -> list[Column[BandResult]]:
     ]
 
 
-def _peak_columns(unit: Unit) -> list[Column[Reading]]:
+def _peak_columns(unit: Unit, classified: bool) -> list[Column[Reading]]:
+    signal: Column[Reading] = Column("Signal", lambda row: row.signal or "")
     return [
         Column("Frequency", lambda row: format_frequency(row.hz), lambda row: row.hz),
         Column("Detector", lambda row: row.detector_label + (" (final)" if row.final else "")),
@@ -63,6 +66,7 @@ def _peak_columns(unit: Unit) -> list[Column[Reading]]:
             lambda row: row.standing,
             colour=lambda row: _colour(_STANDING_VERDICTS.get(row.standing)),
         ),
+        *([signal] if classified else []),
         Column("Band", lambda row: row.band),
         Column("Position", _station),
     ]
@@ -100,7 +104,7 @@ class ResultTables(QTabWidget):
             key=lambda peak: (peak.standing is not Standing.EXCEEDED, peak.standing is not Standing.OPEN)
         )
         self.bands.set_rows(result.bands, _band_columns(unit))
-        self.peaks.set_rows(peaks, _peak_columns(unit))
+        self.peaks.set_rows(peaks, _peak_columns(unit, any(peak.signal for peak in peaks)))
         self.notes.set_rows(result.notes)
         self.setTabText(self.indexOf(self.peaks), f"Peaks ({len(peaks)})")
         self.setTabText(self.indexOf(self.notes), f"Notes ({len(result.notes)})")

@@ -32,6 +32,10 @@ def detailed_rows(bands: Sequence[BandResult], unit: Unit) -> list[list[Cell]]:
         numbers = map(_number, (worst.level, worst.limit) if worst else (None, None))
         texts = [band.band, band.detector.value, _frequency(band), *numbers]
         rows.append([*map(Cell, texts), _margin(band), Cell(band.verdict.value, band.verdict)])
+    signals = [(band.worst and band.worst.signal) or "" for band in bands]
+    if any(signals):
+        for row, text in zip(rows, ["Signal", "", *signals], strict=True):
+            row.insert(heads.index("Level"), Cell(text))
     return rows
 
 

@@ -98,8 +98,13 @@ def notes(review: Review) -> tuple[list[Note], list[Note]]:
     """The notes that must all be printed, and the remarks, which may be cut short."""
     result = review.result
     remarks = [Note(Topic.REMARK, review.details.notes)] if review.details.notes.strip() else []
-    remarks += [note for note in result.notes if note.topic is Topic.REMARK]
-    return [note for note in result.notes if note.topic is not Topic.REMARK], remarks
+    remarks += [note for note in result.notes if not _binds(note)]
+    return [note for note in result.notes if _binds(note)], remarks
+
+
+def _binds(note: Note) -> bool:
+    """A limit's value that is in doubt matters as much as a warning."""
+    return note.topic is not Topic.REMARK or ": Verify " in note.text
 
 
 def _digits(view: View) -> int:
