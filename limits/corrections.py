@@ -21,6 +21,7 @@ class Kind(StrEnum):
     LOSS = "loss"  # cable, attenuator, limiter: added
     GAIN = "gain"  # amplifier: subtracted
     NETWORK = "network"  # voltage division factor of an artificial network: added
+    SUBSTITUTION = "substitution"  # from the reading in dBm to the radiated power in dBm: added
 
     @property
     def label(self) -> str:
@@ -39,9 +40,15 @@ _LABELS = {
     Kind.LOSS: "loss",
     Kind.GAIN: "gain",
     Kind.NETWORK: "network factor",
+    Kind.SUBSTITUTION: "substitution correction",
 }
 # A transducer turns the voltage at the instrument into another quantity.
-TRANSDUCER_UNITS = {Kind.ANTENNA: Unit.DBUV_M, Kind.LOOP: Unit.DBUA_M, Kind.PROBE: Unit.DBUA}
+TRANSDUCER_UNITS = {
+    Kind.ANTENNA: Unit.DBUV_M,
+    Kind.LOOP: Unit.DBUA_M,
+    Kind.PROBE: Unit.DBUA,
+    Kind.SUBSTITUTION: Unit.DBM,
+}
 _TRANSDUCER_FOR = {unit: kind for kind, unit in TRANSDUCER_UNITS.items()}
 _DBUV_AT_ZERO = {Unit.DBUV: 0.0, Unit.DBM: DBM_TO_DBUV}
 
@@ -121,6 +128,18 @@ def correct(trace: Trace, chain: Sequence[Correction], unit: Unit) -> list[Corre
     return parts
 
 
+def substitution_doubts(chain: Sequence[Correction]) -> list[str]:
+    """A substitution measures the whole receiving path, so the parts of that path are in it already."""
+    substitutions = [each for each in chain if each.kind is Kind.SUBSTITUTION]
+    return [
+        f"A substitution correction holds the whole receiving path, yet the {each.describe()} is applied "
+        "as well. Keep it only if that part was put in after the substitution."
+        for each in chain
+        if each.kind in (Kind.LOSS, Kind.GAIN)
+        and any(not one.positions or any(map(each.applies_at, one.positions)) for one in substitutions)
+    ]
+
+
 def _conversion_db(name: str, given: Unit, transducers: list[Correction], wanted: Unit) -> float:
     """The constant that, with the transducers, leads from `given` to `wanted`."""
     for transducer in transducers:
@@ -135,7 +154,7 @@ def _conversion_db(name: str, given: Unit, transducers: list[Correction], wanted
                 f"is in {wanted.label}. Remove it, or choose the limit of the method that was measured."
             )
     if transducers:
-        return _DBUV_AT_ZERO[given]
+        return _DBUV_AT_ZERO[given] - _DBUV_AT_ZERO.get(wanted, 0.0)
     if given is wanted:
         return 0.0
     mismatch = f"{name} is in {given.label}, but the limit is in {wanted.label}."

@@ -7,11 +7,12 @@ from itertools import combinations
 
 from instruments.receiver import Capabilities
 from limits.basis import Basis
-from limits.corrections import TRANSDUCER_UNITS, Correction, Kind
+from limits.corrections import TRANSDUCER_UNITS, Correction, Kind, substitution_doubts
 from limits.frequency import format_frequency, format_range
 from limits.lines import LimitLine, compare_bandwidth, usual_bandwidth_hz
 from limits.spans import Span, intersect, subtract, union
 from limits.units import Detector, Unit
+from storage.methods import methods
 from storage.plans.equipment import CORRECTION_KINDS, Category, Equipment
 from storage.plans.plan import Plan, Position
 
@@ -41,7 +42,10 @@ def check_plan(
         *_scope_problems(_spans(lines), served),
         *_path_problems(plan, basis, _spans(lines)),
         *_equipment_problems(plan, basis, today or date.today()),
+        *(Problem(text, False) for text in substitution_doubts(basis.corrections)),
     ]
+    if basis.limit.obstacle and any(line.start_hz < basis.limit.obstacle_below_hz for line in lines):
+        problems.append(Problem(f"The result cannot be PASS. {basis.limit.obstacle}", False))
     if capabilities:
         measured = [part for line in lines for span in union(served) if (part := line.clipped(*span))]
         problems += _example_problems(plan, capabilities)
@@ -77,14 +81,25 @@ def _scope_problems(scope: list[Span], served: list[Span]) -> Iterator[Problem]:
 def _path_problems(plan: Plan, basis: Basis, scope: list[Span]) -> Iterator[Problem]:
     """A fault that several positions share is told once."""
     places: dict[Problem, list[str]] = {}
+    radiated = _is_by_substitution(plan)
     for position in plan.positions:
         if part := intersect(scope, [position.range_hz]) if position.range_hz else scope:
-            found = [*_problems_at(position, basis, part), *_comb_problems(plan.equipment_at(position), part)]
+            found = [
+                *_problems_at(position, basis, part, radiated),
+                *_comb_problems(plan.equipment_at(position), part),
+            ]
             for problem in found:
                 places.setdefault(problem, []).append(position.name)
     for problem, names in places.items():
         where = "every position" if 1 < len(names) == len(plan.positions) else "; ".join(names)
         yield Problem(f"At {where}: {problem.text}", problem.blocking)
+
+
+def _is_by_substitution(plan: Plan) -> bool:
+    rules = (rule for each in methods() if each.id == plan.setup.method for rule in each.positions)
+    return bool(plan.limit.parameters.get("radiated")) or any(
+        Category.SUBSTITUTION in rule.needs for rule in rules
+    )
 
 
 def _comb_problems(equipment: list[Equipment], part: list[Span]) -> Iterator[Problem]:
@@ -99,7 +114,7 @@ def _comb_problems(equipment: list[Equipment], part: list[Span]) -> Iterator[Pro
             )
 
 
-def _problems_at(position: Position, basis: Basis, part: list[Span]) -> Iterator[Problem]:
+def _problems_at(position: Position, basis: Basis, part: list[Span], radiated: bool) -> Iterator[Problem]:
     unit = basis.limit.unit
     chain = [each for each in basis.corrections if each.applies_at(position.name)]
     transducers = [each for each in chain if each.kind in TRANSDUCER_UNITS]
@@ -114,6 +129,13 @@ def _problems_at(position: Position, basis: Basis, part: list[Span]) -> Iterator
         yield Problem(
             f"the instrument reads dBµV, but the limit is in {unit.label}. "
             f"Add {_TRANSDUCERS[unit]} with its factor.",
+            True,
+        )
+    # Reading and limit are both in dBm, so no unit would show that the path's loss is missing.
+    if radiated and unit is Unit.DBM and len(wrong) == len(transducers):
+        yield Problem(
+            "the limit is for the radiated power, not for the receiver's reading. "
+            "Add a substitution correction.",
             True,
         )
     # The scan between the bands is corrected too, so an overlap in a gap counts.

@@ -50,6 +50,7 @@ SERVES = {
     Kind.ANTENNA: (Quantity.ANTENNA_FACTOR, Quantity.LOOP_FACTOR, Quantity.FACTOR, Quantity.ANTENNA_GAIN),
     Kind.LOOP: (Quantity.LOOP_FACTOR, Quantity.FACTOR),
     Kind.PROBE: (Quantity.IMPEDANCE_DB, Quantity.ADMITTANCE_DB, Quantity.IMPEDANCE_OHM),
+    Kind.SUBSTITUTION: (Quantity.FACTOR,),
     Kind.LOSS: _LOSSES,
     Kind.NETWORK: _LOSSES,
     Kind.GAIN: (Quantity.GAIN, Quantity.TRANSMISSION),

@@ -8,8 +8,9 @@ import numpy as np
 from limits.corrections import Correction, Interpolation, Kind
 from limits.errors import MissingInformation, Question, UserError
 from limits.frequency import format_frequency
+from limits.substitution import substitution_correction
 from limits.units import Floats
-from storage.correction_files import touchstone
+from storage.correction_files import touchstone, worksheet
 from storage.correction_files.quantities import REPEATS, SERVES, Quantity, quantity_above, quantity_of, to_db
 from storage.tabular import Sheet, find_layout, frequency_unit_in, open_sheet, read_bytes, read_table
 
@@ -23,6 +24,7 @@ _HEADINGS = {
     Kind.LOSS: "Loss (dB)",
     Kind.GAIN: "Gain (dB)",
     Kind.NETWORK: "Factor (dB)",
+    Kind.SUBSTITUTION: "Correction (dB)",
 }
 
 
@@ -52,6 +54,9 @@ def read_correction(path: Path, kind: Kind, hints: CorrectionHints = _NO_HINTS) 
     if touchstone.recognises(sheet):
         hz, s21_db = touchstone.read_s21_db(sheet)
         column = _choose(path.name, [_Column("S21", Quantity.TRANSMISSION, s21_db)], kind, None)
+    elif kind is Kind.SUBSTITUTION and worksheet.recognises(sheet):
+        points = worksheet.read_points(sheet, hints.frequency_unit)
+        return substitution_correction(path.name, points, interpolation=hints.interpolation)
     else:
         hz, column = _read_table(sheet, kind, hints)
     # An empty cell is no value, and lg f has no 0 Hz.

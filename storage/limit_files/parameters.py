@@ -33,6 +33,10 @@ class Parameter:
     def parse(self, text: str) -> float:
         """Read "3 m", "2,44G" or "4.5"."""
         number = text.strip().casefold().removesuffix(self.unit.casefold()).replace(",", ".")
+        if named := [value for value, label in self.choices if label.casefold() == text.strip().casefold()]:
+            return named[0]
+        if self.unit == "dB":
+            number = number.removeprefix("±")
         try:
             value = parse_frequency(text) if self.unit == "Hz" else float(number)
         except ValueError:
@@ -90,7 +94,7 @@ def parameters_of(file: LimitFile) -> Iterator[Parameter]:
         ways = ((0.0, "conducted"), (1.0, "radiated"))
         hint = "The greatest uncertainty that is allowed depends on it."
         yield Parameter("radiated", "Measured", "", (0, 1), "conducted", hint, ways)
-    hint = "The lab's expanded uncertainty (k = 2) for this measurement."
+    hint = "The lab's expanded uncertainty (k = 2). The window remembers it for this method."
     yield Parameter("uncertainty_db", "Uncertainty", "dB", (0, 30), "not stated", hint)
     if rule.rule == "cispr16":
         hint = (
@@ -175,6 +179,16 @@ def _for_carrier(limit: Limit, file: LimitFile, values: Values) -> Limit:
     return replace(limit, zones=(*limit.zones, zone), adjustments=(*limit.adjustments, text))
 
 
+def _as_radiated(limit: Limit, file: LimitFile, values: Values) -> Limit:
+    if not values.get("radiated"):
+        return limit
+    return _stating(
+        limit,
+        "Measured radiated: the levels count as radiated power, which takes a substitution correction "
+        "unless the scan holds it already.",
+    )
+
+
 def _for_highest_clock(limit: Limit, file: LimitFile, values: Values) -> Limit:
     if (hz := values.get("highest_hz")) is None:
         return limit
@@ -209,6 +223,7 @@ _STEPS: tuple[Callable[[Limit, LimitFile, Values], Limit], ...] = (
     _in_situ,
     _in_region,
     _for_carrier,
+    _as_radiated,
     _for_highest_clock,
     _discriminating,
     with_uncertainty,

@@ -12,13 +12,19 @@ from storage.limit_files.sections import UncertaintyRule
 
 
 def with_uncertainty(limit: Limit, file: LimitFile, values: Mapping[str, float]) -> Limit:
+    rule = file.uncertainty
     if (lab_db := values.get("uncertainty_db")) is None:
-        return limit
-    rule, outcome = file.uncertainty, ""
+        if rule.rule != "maximum":
+            return limit
+        text = f"The measurement uncertainty is not stated, though the report must give it ({rule.source})."
+        return replace(limit, conditions=(*limit.conditions, text))
+    outcome = ""
     if rule.rule == "included":
         outcome = f"The limits allow for it ({rule.source})."
     elif rule.rule == "maximum":
-        limit = _within_maximum(limit, rule, lab_db, bool(values.get("radiated")))
+        radiated = bool(values.get("radiated"))
+        limit = _within_maximum(limit, rule, lab_db, radiated)
+        outcome = _allowed(rule, radiated)
     elif (cispr_db := values.get("u_cispr_db")) is None:
         outcome = "It is only stated. Give U cispr to apply the rule of CISPR 16-4-2."
     elif lab_db <= cispr_db:
@@ -31,6 +37,15 @@ def with_uncertainty(limit: Limit, file: LimitFile, values: Mapping[str, float])
     return replace(limit, conditions=(*limit.conditions, text))
 
 
+def _allowed(rule: UncertaintyRule, radiated: bool) -> str:
+    if not (most_db := rule.radiated_max_db if radiated else rule.max_db):
+        return ""
+    text = f"A {'radiated' if radiated else 'conducted'} measurement may have {most_db:g} dB"
+    if radiated and rule.high_from_mhz and rule.high_max_db:
+        text += f", and {rule.high_max_db:g} dB above {format_frequency(rule.high_from_mhz * 1e6)}"
+    return f"{text} ({rule.source})."
+
+
 def _within_maximum(limit: Limit, rule: UncertaintyRule, lab_db: float, radiated: bool) -> Limit:
     most_db = (rule.radiated_max_db if radiated else rule.max_db) or inf
     high_hz = rule.high_from_mhz * 1e6 if radiated and rule.high_from_mhz else inf
@@ -39,6 +54,8 @@ def _within_maximum(limit: Limit, rule: UncertaintyRule, lab_db: float, radiated
             f"Bring the measurement uncertainty down from {lab_db:g} dB to {most_db:g} dB, "
             f"the most that {limit.standard} allows here ({rule.source})."
         )
+        if not radiated and rule.radiated_max_db:
+            text += ' If the measurement is a radiated one, say so under "Measured".'
         limit = replace(limit, obstacle=text, obstacle_below_hz=min(high_hz, Limit.obstacle_below_hz))
     if high_hz < inf and rule.high_max_db and lab_db > rule.high_max_db:
         limit = _lowered(

@@ -13,6 +13,7 @@ class Category(StrEnum):
     ANTENNA = "antenna"
     LOOP = "loop antenna"
     PROBE = "current probe"
+    SUBSTITUTION = "substitution"
     NETWORK = "network"
     CABLE = "cable"
     ATTENUATOR = "attenuator"
@@ -26,6 +27,7 @@ CORRECTION_KINDS = {
     Category.ANTENNA: Kind.ANTENNA,
     Category.LOOP: Kind.LOOP,
     Category.PROBE: Kind.PROBE,
+    Category.SUBSTITUTION: Kind.SUBSTITUTION,
     Category.NETWORK: Kind.NETWORK,
     Category.CABLE: Kind.LOSS,
     Category.ATTENUATOR: Kind.LOSS,

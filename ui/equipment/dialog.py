@@ -32,6 +32,7 @@ _CATEGORIES = {
     Category.ANTENNA: "Antenna: factor in dB/m, added",
     Category.LOOP: "Loop antenna: factor in dB(S/m), added",
     Category.PROBE: "Current probe: transfer impedance in dBΩ, subtracted",
+    Category.SUBSTITUTION: "Substitution: from the reading to e.r.p. or e.i.r.p., added",
     Category.NETWORK: "Artificial network: factor added, if it has one",
     Category.CABLE: "Cable: loss added",
     Category.ATTENUATOR: "Attenuator or limiter: loss added",

@@ -22,6 +22,7 @@ _KINDS = {
     Kind.GAIN: "Gain of an amplifier (subtracted)",
     Kind.NETWORK: "Artificial network's factor (added)",
     Kind.LOOP: "Magnetic antenna factor, dB(S/m) (added)",
+    Kind.SUBSTITUTION: "Substitution, from the reading to e.r.p. or e.i.r.p. (added)",
 }
 
 

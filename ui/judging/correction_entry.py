@@ -17,6 +17,7 @@ from limits.frequency import HZ_PER_UNIT, format_range
 from limits.units import format_db
 from storage.correction_files import CorrectionHints
 from ui.appearance import current_theme
+from ui.judging.substitution_calculator import SubstitutionCalculator
 from ui.plot.scene import Curve, Scene
 from ui.plot.spectrum import SpectrumPlot
 from ui.widgets.fields import Choice, push_button
@@ -63,6 +64,8 @@ class CorrectionEntry(QObject):
         self._given: Correction | None = None
         self.source = QLineEdit(placeholderText="A number of dB, or a table's file")
         self.file_button = push_button("File…")
+        self.calculate_button = push_button("Calculate…", "From generator level, cable loss and antenna gain")
+        self._calculator: SubstitutionCalculator | None = None
         self.table = QPlainTextEdit(placeholderText="Or type or paste rows of frequency and dB")
         self.table.setTabChangesFocus(True)
         self.table.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
@@ -78,6 +81,7 @@ class CorrectionEntry(QObject):
         source = QHBoxLayout()
         source.addWidget(self.source)
         source.addWidget(self.file_button)
+        source.addWidget(self.calculate_button)
         form.addRow("Value", source)
         form.addRow("Table", self.table)
         form.setRowVisible(self.table, with_table)
@@ -92,6 +96,7 @@ class CorrectionEntry(QObject):
         self.table.textChanged.connect(self._table_edited)
         self.interpolation.activated.connect(self._read)
         self.file_button.clicked.connect(self._choose_file)
+        self.calculate_button.clicked.connect(self._calculate)
 
     @property
     def is_empty(self) -> bool:
@@ -116,6 +121,13 @@ class CorrectionEntry(QObject):
         if path := ask_to_open(self.source.window(), "Open a correction table", TABLES):
             self.source.setText(str(path))
 
+    def _calculate(self) -> None:
+        """The calculator is kept, so that a slip can be mended without typing all again."""
+        if self._calculator is None:
+            self._calculator = SubstitutionCalculator(self.source.window(), self._jobs)
+            self._calculator.calculated.connect(self.set_correction)
+        self._calculator.open()
+
     def _source_edited(self) -> None:
         self._write_table(None)
         self.set_kind(self._kind)
@@ -139,6 +151,7 @@ class CorrectionEntry(QObject):
 
     def _forget_answers(self) -> None:
         """Answers about one file say nothing about the next."""
+        self.calculate_button.setVisible(self._kind is Kind.SUBSTITUTION)
         for choice in self.answers.values():
             choice.clear()
             self._form.setRowVisible(choice, False)

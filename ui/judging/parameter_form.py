@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QWidget
+from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 
 from limits.errors import UserError
 from limits.frequency import format_frequency
 from storage.limit_files.parameters import Parameter
-from ui.widgets.fields import Choice, form_layout
+from ui.judging.lab_uncertainty import FIGURES, lab_figures, remember_figure
+from ui.widgets.fields import Choice, form_layout, push_button
 from ui.widgets.labels import show_problem, tooltip
 
 
@@ -20,9 +21,22 @@ class ParameterForm(QWidget):
         self.values: dict[str, float] = {}
         self.fields: dict[str, Choice | QLineEdit] = {}
         self._parameters: Sequence[Parameter] = ()
-        self._form = form_layout(self)
+        self._limit_id = ""
+        self.lab_button = push_button("", "The uncertainty that was last entered for this method")
+        self.lab_button.clicked.connect(
+            lambda: self._change(self.values | lab_figures(self._limit_id, self.values))
+        )
+        self._form = form_layout()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(self._form)
+        layout.addWidget(self.lab_button)
 
-    def show_values(self, parameters: Sequence[Parameter], values: Mapping[str, float]) -> None:
+    def show_values(
+        self, parameters: Sequence[Parameter], values: Mapping[str, float], limit_id: str = ""
+    ) -> None:
+        """With `limit_id`, the uncertainty is remembered for that limit's method."""
+        self._limit_id = limit_id
         if parameters != self._parameters:
             self._parameters = parameters
             while self._form.rowCount():
@@ -32,11 +46,14 @@ class ParameterForm(QWidget):
         for each in parameters:
             field, value = self.fields[each.id], values.get(each.id)
             if isinstance(field, Choice):
-                field.select(value)
+                field.select(None if dict(each.choices).get(value or 0) == each.unset else value)
             elif value is None:
                 field.setText("")
             else:
                 field.setText(format_frequency(value, 10) if each.unit == "Hz" else f"{value:g} {each.unit}")
+        lab_db = lab_figures(limit_id, values).get("uncertainty_db") if limit_id and parameters else None
+        self.lab_button.setVisible(lab_db is not None and lab_db != values.get("uncertainty_db"))
+        self.lab_button.setText(f"Use the lab's {lab_db or 0:g} dB")
 
     def _add_field(self, parameter: Parameter) -> Choice | QLineEdit:
         field: Choice | QLineEdit
@@ -58,12 +75,22 @@ class ParameterForm(QWidget):
         try:
             value = parameter.parse(field.text()) if field.text().strip() else None
         except UserError as error:
-            self.show_values(self._parameters, self.values)
+            self.show_values(self._parameters, self.values, self._limit_id)
             show_problem(self, str(error))
         else:
             self._set(parameter, value)
 
     def _set(self, parameter: Parameter, value: float | None) -> None:
         values = {name: number for name, number in self.values.items() if name != parameter.id}
-        self.show_values(self._parameters, values if value is None else values | {parameter.id: value})
+        values |= {} if value is None else {parameter.id: value}
+        if self._limit_id and parameter.id in FIGURES:
+            remember_figure(self._limit_id, values, parameter.id)
+        elif self._limit_id and parameter.id == "radiated" and value != self.values.get("radiated"):
+            # Another set-up has another uncertainty.
+            values = {name: number for name, number in values.items() if name not in FIGURES}
+            values |= lab_figures(self._limit_id, values)
+        self._change(values)
+
+    def _change(self, values: Mapping[str, float]) -> None:
+        self.show_values(self._parameters, values, self._limit_id)
         self.changed.emit()
