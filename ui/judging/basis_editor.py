@@ -14,6 +14,7 @@ from storage.limit_files import load_limit
 from ui.appearance import current_theme
 from ui.judging.band_editor import BandEditor
 from ui.judging.chain_editor import ChainEditor
+from ui.judging.lab_uncertainty import lab_choice
 from ui.judging.limit_picker import DEFAULT_LIMIT_ID, LimitPicker
 from ui.widgets.fields import FrequencyField, form_layout, push_button
 from ui.widgets.labels import heading, show_problem, text_label
@@ -22,7 +23,8 @@ from ui.widgets.labels import heading, show_problem, text_label
 def basis_for(limit_id: str) -> Basis:
     """The whole limit without corrections; the default limit if that one is gone."""
     try:
-        return Basis(LimitChoice(limit_id), load_limit(LimitChoice(limit_id)))
+        choice = lab_choice(limit_id)
+        return Basis(choice, load_limit(choice))
     except UserError:
         return Basis(LimitChoice(DEFAULT_LIMIT_ID), load_limit(LimitChoice(DEFAULT_LIMIT_ID)))
 
