@@ -147,6 +147,9 @@ class JudgingOptions:
     network: Annotated[
         list[str] | None, Option(help="Artificial network factor, added.", metavar=_TABLE_OR_DB)
     ] = None
+    substitution: Annotated[
+        list[str] | None, Option(help="From the reading to the radiated power, added.", metavar=_TABLE_OR_DB)
+    ] = None
     interpolation: Annotated[Interpolation, Option(help="How correction tables are interpolated.")] = (
         Interpolation.LOG
     )
@@ -176,6 +179,7 @@ class JudgingOptions:
             Kind.LOSS: self.loss,
             Kind.GAIN: self.gain,
             Kind.NETWORK: self.network,
+            Kind.SUBSTITUTION: self.substitution,
         }
         hints = self._correction_hints(scan)
         chain = tuple(
