@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from limits.basis import Basis
-from limits.corrections import Kind
+from limits.corrections import Kind, substitution_doubts
 from limits.frequency import format_frequency, format_range
 from limits.lines import AmbientFormula, LimitLine
 from limits.result import Note, Topic
@@ -98,6 +98,7 @@ def _chain_warnings(raw: Sequence[Trace], basis: Basis) -> Iterator[Note]:
             effect = "lowers" if correction.kind is Kind.LOSS else "raises"
             text = f"The {correction.describe()} is negative, which {effect} the levels. Check its sign."
             yield Note(Topic.WARNING, text)
+    yield from (Note(Topic.WARNING, text) for text in substitution_doubts(basis.corrections))
     for applied in dict.fromkeys(applied for trace in raw for applied in trace.applied):
         text = f"Applied by the instrument already: {applied}."
         if basis.corrections:
