@@ -35,13 +35,13 @@ def checklist_rows(plan: Plan, basis: Basis | None = None) -> list[ChecklistRow]
 def checklist_notes(plan: Plan, basis: Basis | None = None) -> list[Note]:
     """What a result must say about the set-up, the most pressing first."""
     scope = scope_of(basis or basis_of(plan))
-    standard = load_method(plan.setup.method).standard
+    method = load_method(plan.setup.method)
     notes = [note] if (note := cut_off_note(plan.setup, scope)) else []
     items = items_of(plan.setup, scope)
     rows = [row_of(item, plan.setup.checklist.get(item.id)) for item in items]
     for item, row in zip(items, rows, strict=True):
         if row.ok is False:
-            source = f"{standard}, {item.clause}"
+            source = method.source_of(item)
             asked = f"{source} asks for {row.required}" if item.unit else f"{source} asks for it"
             notes.append(Note(Topic.DEVIATION, f"Set-up: {row.label}: {row.entered}, but {asked}."))
     if blank := [row.label for row in rows if row.ok is None]:

@@ -7,8 +7,10 @@ from app.plans.basis import basis_of
 from app.plans.checklist import Entry
 from app.plans.positions import expand, measured_at, needs, scope_of
 from limits.basis import Basis
+from limits.choice import LimitChoice
 from limits.errors import UserError
 from limits.spans import Span
+from storage.limit_files import load_limit
 from storage.methods import Method, Option, load_method, method_for
 from storage.methods.catalogue import OWN_SETUP
 from storage.plans.equipment import Category, Equipment
@@ -44,6 +46,13 @@ class Draft:
     def new(cls) -> "Draft":
         return cls(read_plan(SHIPPED / "voltage.toml"))
 
+    @classmethod
+    def for_limit(cls, limit_id: str) -> "Draft":
+        """The whole limit by its own method, as yet without equipment."""
+        draft, choice = cls.new(), LimitChoice(limit_id)
+        draft.set_basis(Basis(choice, load_limit(choice)))
+        return draft
+
     @property
     def default_name(self) -> str:
         limit = self.basis.limit
@@ -68,6 +77,12 @@ class Draft:
         """Those that have something to measure."""
         scope = self.scope
         return [each for each in self.all_positions if measured_at(each, scope)]
+
+    def entries(self) -> object:
+        """All that the engineer has entered, to compare with later. It need not make a plan."""
+        paths = {name: [self.equipment[each] for each in path] for name, path in self._paths.items() if path}
+        parts = (self.name, self.operator, self.eut, self.procedure, self.basis.choice, self.basis.criteria)
+        return (*parts, self.setup, tuple(self.own_positions or ()), paths)
 
     def plan(self) -> Plan:
         if not self.scope:

@@ -8,7 +8,7 @@ from limits.errors import UserError
 from resources import ROOT
 from storage.limit_files.table import CLASS_ENDING
 from storage.methods.schema import FORMAT, Method
-from storage.toml_files import TomlFormat
+from storage.toml_files import Document, TomlFormat
 
 BUILT_IN = ROOT / "methods"
 # For a limit that no other method claims.
@@ -23,7 +23,26 @@ def read_method(path: Path) -> Method:
         part = _TOML.read(BUILT_IN / "parts" / f"{name}.toml")
         for key in ("options", "checklist"):
             document[key] = document.get(key, []) + part.get(key, [])
+    if base := document.pop("based_on", None):
+        document = _derived(document, read_method(BUILT_IN / f"{base}.toml"))
     return _TOML.validate(Method, document | {"id": path.stem}, path)
+
+
+def _derived(document: Document, base: Method) -> Document:
+    """Options and checklist add to the base's, or replace those of the same id. Other keys replace."""
+    checklist, options = document.get("checklist", []), document.get("options", [])
+    dropped = {*document.pop("without", []), *(each.get("id") for each in (*checklist, *options))}
+    inherited = [
+        item.model_dump() | {"standard": item.standard or base.standard}
+        for item in base.checklist
+        if item.id not in dropped
+    ]
+    return (
+        base.model_dump(exclude={"limits"})
+        | document
+        | {"checklist": checklist + inherited}
+        | {"options": [each.model_dump() for each in base.options if each.id not in dropped] + options}
+    )
 
 
 @cache

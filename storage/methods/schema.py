@@ -55,6 +55,8 @@ class Item(_Conditional):
     id: str
     label: str
     clause: str = ""
+    # Whose clause it is, if not the method's standard's.
+    standard: str = ""
     unit: str = ""
     min: float | None = None
     max: float | None = None
@@ -100,6 +102,10 @@ class Method(Model):
     def position_option_ids(self) -> set[str]:
         """The options that shape the positions. The others only change the checklist."""
         return {key for rule in self.positions for key in rule.option_ids}
+
+    def source_of(self, item: Item) -> str:
+        """Such as "CISPR 25, 6.1.1"."""
+        return ", ".join(filter(None, [item.standard or self.standard, item.clause]))
 
     def settings(self, chosen: Options) -> dict[str, bool | float]:
         """Every option's value: as chosen, or its default."""

@@ -100,7 +100,7 @@ class SetupPage(Page):
         for row, item in enumerate(self._items):
             label = text_label(item.label)
             field = self.fields[item.id] = self._field_for(item)
-            label.setToolTip(tooltip(", ".join(filter(None, [self.draft.method.standard, item.clause]))))
+            label.setToolTip(tooltip(self.draft.method.source_of(item)))
             field.setAccessibleName(item.label)
             self.marks[item.id] = text_label(wrap=False)
             self.marks[item.id].setMinimumWidth(
