@@ -23,7 +23,13 @@ def _with_sufficient_bands(findings: list[Finding], limit: Limit) -> list[Findin
     sufficient = [each for each in findings if each.line.band in limit.sufficient_bands]
     others = [each for each in findings if each.line.band not in limit.sufficient_bands]
     is_met = sufficient and all(each.verdict is Verdict.PASS for each in sufficient)
-    return sufficient if is_met or not others else others
+    # The other tables cannot fail the equipment while it may yet meet the sufficient one.
+    is_last_chance = sufficient and _any_fails(others) and not _any_fails(sufficient)
+    return sufficient if is_met or is_last_chance or not others else others
+
+
+def _any_fails(findings: list[Finding]) -> bool:
+    return any(each.exceeded for each in findings)
 
 
 def _with_either_line(findings: list[Finding]) -> list[Finding]:

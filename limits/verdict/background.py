@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from limits.lines import AmbientFormula, compare_bandwidth
 from limits.trace import EQUIPMENT_NOISE, CorrectedTrace, Overload, Role
@@ -13,6 +14,9 @@ from limits.verdict.coverage import Grid
 
 # CISPR 11 Annex C adds field strengths to this power, and holds up to a transmitter twice the disturbance.
 _EXPONENT, _STRONGEST_TRANSMITTER = 1.1, 2.0
+# A transmitter stands so far over the median of its ambient scan.
+_TRANSMITTER_DB = 6.0
+_NOTHING_DB = -1000.0
 # TL 965, Tables 3 and 4.
 NOISE_ALLOWANCE_DB = 3.0
 # A noise floor is the median of so many points on each side, so a transmitter in the ambient is none.
@@ -51,10 +55,25 @@ def _treated(trace: CorrectedTrace, ambient: list[CorrectedTrace], formula: Ambi
     return replace(trace, level=np.where(known, real, trace.level), conversions=(*trace.conversions, text))
 
 
+def is_transmitter(raw_level: Floats) -> NDArray[np.bool_]:
+    """The points of an ambient scan that are no noise. Annex C must not take noise out of a reading."""
+    return np.asarray(raw_level >= np.median(raw_level) + _TRANSMITTER_DB)
+
+
+def _transmitters_in(ambient: CorrectedTrace) -> CorrectedTrace:
+    """A single reading is taken at a transmitter on purpose."""
+    if len(ambient) == 1:
+        return ambient
+    # Not NaN: of two ambient scans, the one without the transmitter must count.
+    return replace(ambient, level=np.where(is_transmitter(ambient.raw_level), ambient.level, _NOTHING_DB))
+
+
 def _without_transmitters(trace: CorrectedTrace, off: list[CorrectedTrace]) -> CorrectedTrace:
-    transmitter = _levels_at(trace, off)
+    transmitter = _levels_at(trace, [_transmitters_in(each) for each in off])
     disturbance = _less(trace.level, transmitter, _EXPONENT)
-    holds = transmitter <= disturbance + 20 * np.log10(_STRONGEST_TRANSMITTER)
+    holds = (transmitter > _NOTHING_DB / 10) & (
+        transmitter <= disturbance + 20 * np.log10(_STRONGEST_TRANSMITTER)
+    )
     if not holds.any():
         return trace
     text = "The QP readings are corrected for radio transmitters in the ambient (CISPR 11, Annex C)."
