@@ -19,7 +19,7 @@ _MOST_LISTED = 20
 def discriminate(
     evidence: Sequence[Evidence], traces: Sequence[tuple[CorrectedTrace, Grid]], rule: Discrimination
 ) -> None:
-    """Classify the points. A narrowband limit holds only for the PK points that are narrowband."""
+    """Classify the points. A narrowband limit holds only for those that are narrowband."""
     for each in evidence:
         # Through a wider filter, noise can hide a carrier and so make it look broadband (4.5.2).
         if each.fitness.wider:
@@ -31,12 +31,16 @@ def discriminate(
         ]
         excess_db = _excess_db(each, alike)
         is_broadband, is_unknown = excess_db > rule.threshold_db + ROUNDING_DB, np.isnan(excess_db)
+        is_average = each.trace.detector is Detector.AV
+        if rule.narrowband_only and is_average:
+            # An average over the line is a carrier, whatever pulses stand on top of it.
+            is_broadband, is_unknown = (mask & (each.margin_db >= 0) for mask in (is_broadband, is_unknown))
         each.signals = np.select(
             [is_unknown, is_broadband],
             [Signal.UNCLASSIFIED.value, Signal.BROADBAND.value],
             Signal.NARROWBAND.value,
         )
-        if rule.narrowband_only and each.trace.detector is Detector.PK:
+        if rule.narrowband_only and not is_average:
             each.excused = [
                 top for top in each.peaks(_MOST_LISTED) if is_broadband[top] and each.margin_db[top] < 0
             ]
