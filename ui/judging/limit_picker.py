@@ -10,6 +10,7 @@ from limits.errors import UserError
 from limits.lines import edition_title
 from storage.limit_files import LimitTable, find_table, tables
 from storage.limit_files.table import IMPEDANCE_RANGE_OHM
+from ui.judging.limit_guide import LimitGuide
 from ui.judging.parameter_form import ParameterForm
 from ui.widgets.fields import Choice, form_layout, push_button
 from ui.widgets.files import ask_to_open
@@ -41,7 +42,10 @@ class LimitPicker(QWidget):
         self.parameters = ParameterForm()
         self.browse_button = push_button("Browse…", "See every limit with its lines and sources")
         self.file_button = push_button("Limit file…", "Use your lab's own limit")
+        self.guide_button = push_button("Guide…", "Find the limit by questions about the equipment")
+        self._guide: LimitGuide | None = None
         buttons = QHBoxLayout()
+        buttons.addWidget(self.guide_button)
         buttons.addWidget(self.browse_button)
         buttons.addWidget(self.file_button)
 
@@ -62,6 +66,7 @@ class LimitPicker(QWidget):
             lambda: self._change(replace(self.choice, parameters=self.parameters.values))
         )
         self.browse_button.clicked.connect(self.browse_requested)
+        self.guide_button.clicked.connect(self._open_guide)
         self.file_button.clicked.connect(self._choose_file)
         self.set_choice(self.choice)
 
@@ -131,7 +136,13 @@ class LimitPicker(QWidget):
         offered = [each for each in self._known_tables() if _standard(each) == self.standard.value]
         method = self.table.id.rpartition("/")[2] if self.table else ""
         unit = self.table and self.table.unit
-        self._choose_table(max(offered, key=lambda each: (each.id.endswith(f"/{method}"), each.unit is unit)))
+
+        def likeness(table: LimitTable) -> tuple[bool, bool, bool]:
+            # CISPR 11 has no class list: start at its usual and strictest tables.
+            is_usual = table.id.endswith("/group1-classb")
+            return table.id.endswith(f"/{method}"), table.unit is unit, is_usual
+
+        self._choose_table(max(offered, key=likeness))
 
     def _choose_table(self, table: LimitTable) -> None:
         if table != self.table:
@@ -149,6 +160,21 @@ class LimitPicker(QWidget):
     def _choose_relaxations(self) -> None:
         ids = tuple(key for key, box in self.relaxations.items() if box.isChecked())
         self._change(replace(self.choice, relaxations=ids))
+
+    def _open_guide(self) -> None:
+        """It keeps its answers, since one equipment needs several tests."""
+        if self._guide is None:
+            self._guide = LimitGuide(self)
+            self._guide.accepted.connect(self._follow_guide)
+        self._guide.open()
+
+    def _follow_guide(self) -> None:
+        if self._guide and (choice := self._guide.choice):
+            # What the guide does not ask about, such as the distance, stays as it is for the same limit.
+            kept = self.choice.parameters if choice.id == self.choice.id else {}
+            asked = self._guide.standard.value.parameter_ids
+            others = {key: value for key, value in kept.items() if key not in asked}
+            self._change(replace(choice, parameters=others | choice.parameters))
 
     def _choose_file(self) -> None:
         if path := ask_to_open(self, "Open a limit file", "Limit files (*.toml)"):
