@@ -1,0 +1,258 @@
+"""Whether an EUT has earned its TL 965 release: component and vehicle tests both (clause 1)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from app.plans.positions import expand
+from app.programme import TESTS, USUAL_CLASS, ProgrammeTest, eut_key
+from limits.basis import Basis
+from limits.result import Result, Topic, Verdict
+from storage.limit_files.table import CLASS_ENDING
+from storage.methods import load_method, method_for
+from storage.plans.plan import Eut, Plan
+from storage.project.file import Project
+from storage.project.records import RunSummary
+
+
+class State(StrEnum):
+    PASSED = "PASS"
+    RESERVED = "PASS with reservations"
+    NARROWED = "Partly measured"
+    INCOMPLETE = "INCOMPLETE"
+    FAILED = "FAIL"
+    SIMULATED = "Simulated only"
+    MISSING = "Not measured"
+
+
+class Decision(StrEnum):
+    RELEASED = "Released"
+    RESERVED = "Not released: passed with reservations"
+    OPEN = "Not released: tests are open"
+    FAILED = "Not released: a test failed"
+
+
+@dataclass(frozen=True)
+class JudgedRun:
+    """A run with its newest result."""
+
+    summary: RunSummary
+    basis: Basis
+    result: Result
+    plan: Plan | None
+
+    @property
+    def label(self) -> str:
+        return f'Run {self.summary.id}, "{self.summary.details.name}"'
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.summary.simulated or self.result.simulated
+
+    @property
+    def verdict(self) -> Verdict:
+        is_open = self.summary.unfinished and self.result.verdict is Verdict.PASS
+        return Verdict.INCOMPLETE if is_open else self.result.verdict
+
+    @property
+    def is_whole_pass(self) -> bool:
+        limit, criteria = self.basis.limit, self.basis.criteria
+        ends = (min(line.start_hz for line in limit.lines), max(line.stop_hz for line in limit.lines))
+        start_hz, stop_hz = limit.measured_hz or ends
+        low_hz, high_hz = criteria.range_hz or (start_hz, stop_hz)
+        return (
+            self.verdict is Verdict.PASS
+            and low_hz <= start_hz
+            and stop_hz <= high_hz
+            and (criteria.bands is None or set(criteria.bands) >= set(limit.bands))
+        )
+
+    @property
+    def modes(self) -> set[str]:
+        named = self.plan.eut.modes if self.plan else self.summary.details.mode.split(",")
+        return {eut_key(mode) for mode in named} - {""}
+
+    @property
+    def positions(self) -> set[str]:
+        named = [each.name for each in self.plan.positions] if self.plan else self.result.positions
+        return set(map(eut_key, named))
+
+    def repeats(self, earlier: "JudgedRun") -> bool:
+        return self.is_whole_pass and self.modes >= earlier.modes and self.positions >= earlier.positions
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one test stands for one EUT."""
+
+    test: ProgrammeTest
+    state: State
+    # What is missing or must be agreed, the most pressing first.
+    remarks: tuple[str, ...]
+    # The runs that it rests on, the deciding one first.
+    runs: tuple[JudgedRun, ...]
+    plan: Plan | None
+
+    @property
+    def is_required(self) -> bool:
+        return self.test.mandatory or self.plan is not None
+
+    @property
+    def counts(self) -> bool:
+        """A test that nobody asked for still counts with what it has really found."""
+        return self.is_required or self.state not in (State.MISSING, State.SIMULATED, State.NARROWED)
+
+
+@dataclass(frozen=True)
+class Release:
+    eut: Eut
+    outcomes: tuple[Outcome, ...]
+
+    @property
+    def reservations(self) -> list[str]:
+        """Those that concern no single test."""
+        samples = {
+            eut_key(run.summary.details.sample): run.summary.details.sample or "(not stated)"
+            for each in self.outcomes
+            if each.state in (State.PASSED, State.RESERVED)
+            for run in each.runs
+        }
+        texts = ["These runs name no EUT. Name it in each run's details."] * (not self.eut.name)
+        if len(samples) > 1:
+            texts.append(f"The tests were passed by different samples: {'; '.join(samples.values())}.")
+        return texts
+
+    @property
+    def decision(self) -> Decision:
+        states = {each.state for each in self.outcomes if each.counts}
+        if State.FAILED in states:
+            return Decision.FAILED
+        if states - {State.PASSED, State.RESERVED}:
+            return Decision.OPEN
+        return Decision.RESERVED if State.RESERVED in states or self.reservations else Decision.RELEASED
+
+    @property
+    def explanation(self) -> str:
+        if self.decision is Decision.RELEASED:
+            return "The component tests and the vehicle test have passed in full, on real instruments."
+        texts = [
+            f"{state}: {', '.join(titles)}."
+            for state in reversed(State)
+            if state is not State.PASSED
+            and (titles := [each.test.title for each in self.outcomes if each.counts and each.state is state])
+        ]
+        agree = ["Only the EMC department can accept the reservations."] * (
+            self.decision is Decision.RESERVED
+        )
+        return " ".join([*texts, *self.reservations, *agree])
+
+
+def releases(project: Project) -> list[Release]:
+    """One for each EUT that has a TL 965 plan or run in the project, by name."""
+    plans = [plan for plan in project.plans.items() if any(test.has(plan.limit.id) for test in TESTS)]
+    runs = list(_judged_runs(project))
+    euts = [Eut(name=run.summary.details.eut.strip(), sample=run.summary.details.sample) for run in runs]
+    by_key = {eut_key(eut.name): eut for eut in (*euts, *(plan.eut for plan in plans))}
+    return [
+        release_of(
+            eut,
+            [run for run in runs if eut_key(run.summary.details.eut) == key],
+            [plan for plan in plans if eut_key(plan.eut.name) == key],
+        )
+        for key, eut in sorted(by_key.items())
+    ]
+
+
+def release_of(eut: Eut, runs: Sequence[JudgedRun], plans: Sequence[Plan]) -> Release:
+    return Release(
+        eut,
+        tuple(
+            _outcome(
+                test,
+                [run for run in runs if test.has(run.basis.limit.id)],
+                [plan for plan in plans if test.has(plan.limit.id)],
+            )
+            for test in TESTS
+        ),
+    )
+
+
+def _judged_runs(project: Project) -> Iterator[JudgedRun]:
+    standard = TESTS[0].table.standard
+    for summary in project.runs.summaries():
+        if summary.limit_title.startswith(standard):
+            judgement = project.runs.judgement(summary.id)
+            if any(test.has(judgement.basis.limit.id) for test in TESTS):
+                yield JudgedRun(
+                    summary, judgement.basis, judgement.result, project.runs.load(summary.id).plan
+                )
+
+
+def _outcome(test: ProgrammeTest, runs: list[JudgedRun], plans: list[Plan]) -> Outcome:
+    state, remarks, deciding = _standing(runs, plans)
+    return Outcome(test, state, tuple(remarks), tuple(deciding), plans[-1] if plans else None)
+
+
+def _standing(runs: list[JudgedRun], plans: list[Plan]) -> tuple[State, list[str], list[JudgedRun]]:
+    real = _not_repeated([run for run in runs if not run.is_simulated])
+    if not real:
+        if runs:
+            return (
+                State.SIMULATED,
+                ["Simulated runs never count. Measure it on a real instrument."],
+                runs[-1:],
+            )
+        return State.MISSING, [], []
+    for verdict, state in ((Verdict.FAIL, State.FAILED), (Verdict.INCOMPLETE, State.INCOMPLETE)):
+        if bad := [run for run in real if run.verdict is verdict]:
+            way_out = "It stands until a later run passes in full, in the same modes and positions."
+            return state, [*map(_finding, bad), way_out], bad
+    passes = [run for run in real if run.is_whole_pass]
+    if not passes:
+        return State.NARROWED, [f"{run.label}, covers only {run.result.scope}." for run in real], real
+    measured = set().union(*(run.modes for run in passes))
+    modes = dict.fromkeys(mode for plan in plans for mode in plan.eut.modes if eut_key(mode) not in measured)
+    if modes:
+        return State.NARROWED, [f"Planned modes that have not passed: {', '.join(modes)}."], passes
+    reservations = list(dict.fromkeys(text for run in passes for text in _reservations(run, plans)))
+    return State.RESERVED if reservations else State.PASSED, reservations, passes
+
+
+def _not_repeated(runs: list[JudgedRun]) -> list[JudgedRun]:
+    """The newest first. An old scan that is imported late does not undo a newer one."""
+
+    def is_later(one: JudgedRun, other: JudgedRun) -> bool:
+        times = one.summary.details.measured_at, other.summary.details.measured_at
+        if times[0] and times[1] and times[0] != times[1]:
+            return times[0].timestamp() > times[1].timestamp()
+        return one.summary.id > other.summary.id
+
+    return [
+        run for run in reversed(runs) if not any(is_later(each, run) and each.repeats(run) for each in runs)
+    ]
+
+
+def _finding(run: JudgedRun) -> str:
+    if run.verdict is Verdict.FAIL and run.result.worst:
+        return f"{run.label}: {run.result.worst.describe()}."
+    return f"{run.label}: {next(iter(run.result.notes_on(Topic.NEXT)), 'It was stopped before its end.')}"
+
+
+def _reservations(run: JudgedRun, plans: list[Plan]) -> Iterator[str]:
+    limit, choice = run.basis.limit, run.basis.choice
+    classes = {*map(int, CLASS_ENDING.findall(limit.id)), *choice.band_classes.values()}
+    if classes - {USUAL_CLASS}:
+        yield f"{limit.variant}, where class {USUAL_CLASS} is the rule (clause 5)."
+    yield from run.result.notes_on(Topic.DEVIATION)
+    if run.plan is None:
+        covered = "; ".join(run.result.positions) or "one unnamed position"
+        yield f"Imported scans, whose set-up is not on record. They cover: {covered}."
+        return
+    method = method_for(limit.id)
+    if method is None or method != load_method(run.plan.setup.method):
+        yield f'Measured by the set-up "{load_method(run.plan.setup.method).title}", not by this test\'s own.'
+        return
+    asked = [] if method.own_positions else expand(method, run.plan.setup.options, limit)
+    asked += [position for plan in plans for position in plan.positions]
+    if left := dict.fromkeys(each.name for each in asked if eut_key(each.name) not in run.positions):
+        yield f"Positions that the run lacks: {'; '.join(left)}."
