@@ -5,7 +5,16 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QStackedWidget, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QHBoxLayout,
+    QMessageBox,
+    QPushButton,
+    QStackedWidget,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
 
 from app.plans.draft import Draft
 from storage.plans.files import write_plan
@@ -31,6 +40,7 @@ class PlanWizard(QDialog):
         draft = Draft(plan) if plan else Draft.new()
         super().__init__(parent)
         self.setWindowTitle("Test plan" if plan else "New measurement")
+        self._draft = draft
         self.plan: Plan | None = None
         self.measure_now = False
         self._saved: Plan | None = None
@@ -60,12 +70,24 @@ class PlanWizard(QDialog):
         self.next_button.clicked.connect(lambda: self.steps.setCurrentIndex(self.steps.currentIndex() + 1))
         self.save_button.clicked.connect(self._save)
         self.measure_button.clicked.connect(lambda: self._finish(measure_now=True))
-        self.cancel_button.clicked.connect(self._leave)
+        self.cancel_button.clicked.connect(self.reject)
         self.summary_page.changed.connect(self._enable)
         self.equipment_page.library_read.connect(self._library_read)
         self.jobs.failed.connect(lambda text: show_problem(self, text))
         self.finished.connect(self.jobs.close)
         self._show_page(0)
+        # The draft as it was opened or last saved.
+        self._kept = draft.entries()
+
+    def reject(self) -> None:
+        """Cancel, Esc and the window's close button."""
+        self._take_typing()
+        if self._is_saved:
+            self._finish(measure_now=False)
+        elif self.isVisible() and self._draft.entries() != self._kept:
+            self._ask_to_discard()
+        else:
+            super().reject()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """QDialog would pass Enter on to the OK of a message that this very key has just opened."""
@@ -123,10 +145,11 @@ class PlanWizard(QDialog):
         self._take_typing()
         plan = self.summary_page.plan
         if plan and (path := ask_to_save(self, "Save the plan", f"{plan.name}.toml", "Plans (*.toml)")):
-            self.jobs.run(partial(write_plan, path, plan), lambda _: self._note_saved(path, plan))
+            entries = self._draft.entries()
+            self.jobs.run(partial(write_plan, path, plan), lambda _: self._note_saved(path, plan, entries))
 
-    def _note_saved(self, path: Path, plan: Plan) -> None:
-        self._saved = plan
+    def _note_saved(self, path: Path, plan: Plan, entries: object) -> None:
+        self._saved, self._kept = plan, entries
         self.status.setText(f"Saved as {path.name}.")
         self._enable()
 
@@ -135,8 +158,11 @@ class PlanWizard(QDialog):
         self.plan, self.measure_now = self.summary_page.plan, measure_now
         self.accept()
 
-    def _leave(self) -> None:
-        if self._is_saved:
-            self._finish(measure_now=False)
-        else:
-            self.reject()
+    def _ask_to_discard(self) -> None:
+        box = QMessageBox(QMessageBox.Icon.Question, "emcbench", "Discard your entries?", parent=self)
+        box.setInformativeText("They are not saved. The summary page saves them as a plan.")
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        discard = box.addButton("Discard", QMessageBox.ButtonRole.DestructiveRole)
+        discard.clicked.connect(lambda: self.done(QDialog.DialogCode.Rejected))
+        box.setDefaultButton(box.addButton("Keep editing", QMessageBox.ButtonRole.RejectRole))
+        box.open()

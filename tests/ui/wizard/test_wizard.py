@@ -55,7 +55,7 @@ def start(user, project):
 
     yield start
     for wizard in opened:
-        wizard.reject()
+        wizard.done(0)
 
 
 def measure(user, wizard):
