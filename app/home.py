@@ -6,6 +6,7 @@ from pathlib import Path
 import platformdirs
 
 from limits.errors import UserError
+from storage.folders import documents_path, lab_limits_path
 
 
 def settings_folder() -> Path:
@@ -17,7 +18,12 @@ def settings_folder() -> Path:
 
 def documents_folder() -> Path:
     """Where projects go unless the engineer chooses another place."""
-    return _made(Path(os.environ.get("EMCBENCH_HOME") or platformdirs.user_documents_path() / "emcbench"))
+    return _made(documents_path())
+
+
+def limits_folder() -> Path:
+    """Where the lab's own limits are saved."""
+    return _made(lab_limits_path())
 
 
 def default_project() -> Path:

@@ -1,6 +1,7 @@
 """The limit browser: every limit drawn and listed line by line, with its settings and sources."""
 
 from collections.abc import Callable
+from textwrap import shorten
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeySequence, QShortcut
@@ -9,8 +10,10 @@ from PySide6.QtWidgets import (
     QDialogButtonBox,
     QFileDialog,
     QLineEdit,
+    QListWidget,
     QPushButton,
     QSplitter,
+    QTabWidget,
     QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
@@ -18,22 +21,44 @@ from PySide6.QtWidgets import (
 
 from limits.choice import LimitChoice
 from limits.errors import UserError
-from limits.frequency import format_duration, format_frequency
+from limits.frequency import format_duration, format_frequency, format_range
 from limits.lines import Limit, LimitLine, edition_title
-from storage.limit_files import LimitTable, find_table, tables
-from ui.limit_tree import LimitTree
+from storage.limit_files import LimitTable, built_in_tables, find_table
+from storage.limit_files.own import LAB, lab_tables
+from storage.limit_files.sections import ZoneRow
+from ui.limit_editor.dialog import LIMIT_FILES
+from ui.limit_editor.library_buttons import LibraryButtons
+from ui.limit_facts import rules_of, scene_of, zone_effect
+from ui.limit_tree import LAB_HEADING, LimitTree
 from ui.plot.scene import Scene
 from ui.plot.spectrum import SpectrumPlot
 from ui.theme import Theme
+from ui.widgets.fields import row_layout
 from ui.widgets.labels import show_problem, text_label
 from ui.widgets.tables import Column, RowTable
+
+_ZONE_COLUMNS: list[Column[ZoneRow]] = [
+    Column("Kind", lambda zone: zone.kind.value),
+    Column("Name", lambda zone: zone.name),
+    Column("Range", lambda zone: format_range(*zone.range_hz), lambda zone: zone.mhz[0]),
+    Column("Effect", zone_effect),
+]
 
 
 class LimitBrowser(QDialog):
     # The id of the limit to judge with. The dialog closes with it.
     chosen = Signal(str)
 
-    def __init__(self, parent: QWidget | None, theme: Theme, current_id: str | None = None) -> None:
+    def __init__(
+        self,
+        parent: QWidget | None,
+        theme: Theme,
+        current_id: str | None = None,
+        *,
+        choice: str = "&Use this limit",
+        manages: bool = True,
+    ) -> None:
+        """`choice` labels the button that emits `chosen`; empty, there is none."""
         super().__init__(parent)
         self.setWindowTitle("Limits")
         self.limit: Limit | None = None
@@ -53,8 +78,16 @@ class LimitBrowser(QDialog):
         self.lines.setAccessibleName("Limit lines")
         self.lines.horizontalHeader().setResizeContentsPrecision(-1)  # The widest cells come last.
         self.remark = text_label()
-        self.use_button = QPushButton("&Use this limit")
+        self.rules = QListWidget()
+        self.rules.setWordWrap(True)
+        self.rules.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.zones = RowTable(_ZONE_COLUMNS)
+        self.tabs = QTabWidget()
+        self.library = LibraryButtons(theme)
+        self.use_button = QPushButton(choice)
         self._lay_out()
+        self.library.setVisible(manages)
+        self.use_button.setVisible(bool(choice))
 
         self.search.textChanged.connect(self._narrow)
         self.tree.currentItemChanged.connect(self._on_item)
@@ -63,15 +96,35 @@ class LimitBrowser(QDialog):
         self.open_button.clicked.connect(self._ask_for_file)
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
 
-        for table in sorted(tables(), key=lambda table: (table.standard, table.edition, table.method)):
-            self._add(table, edition_title(table.standard, table.edition))
+        self.zones.chosen.connect(lambda zone: self._zoom(*zone.range_hz))
+        self.library.changed.connect(self._refill)
+
+        problems = self._fill()
         first_id = next(iter(self.tree.leaves))
         try:
             self.show_limit(current_id or first_id)
         except UserError as error:  # A run keeps its limit, but the lab's file may be gone.
             self.show_limit(first_id)
-            self.remark.setText(str(error))
+            problems.append(str(error))
+        self.remark.setText("\n".join(list(dict.fromkeys(problems))[-3:]))
         self.search.setFocus()
+
+    def _fill(self) -> list[str]:
+        """Returns what is wrong with those of the lab's files that cannot be listed."""
+        self._tables = {}
+        self.tree.forget()
+        own, problems = lab_tables()
+        for table in own:
+            self._add(table, LAB_HEADING)
+        for table in sorted(
+            built_in_tables(), key=lambda table: (table.standard, table.edition, table.method)
+        ):
+            self._add(table, edition_title(table.standard, table.edition))
+        return problems
+
+    def _refill(self, limit_id: str) -> None:
+        self._fill()
+        self.show_limit(limit_id or next(iter(self.tree.leaves)))
 
     def _lay_out(self) -> None:
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
@@ -80,7 +133,9 @@ class LimitBrowser(QDialog):
         buttons.rejected.connect(self.reject)
         limit = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         limit.addWidget(self.plot)
-        limit.addWidget(self.lines)
+        for page, title in ((self.lines, "Lines"), (self.rules, "Rules and remarks"), (self.zones, "Zones")):
+            self.tabs.addTab(page, title)
+        limit.addWidget(self.tabs)
         limit.setSizes([300, 240])
         sides = QSplitter(childrenCollapsible=False)
         sides.addWidget(_stacked(self.search, self.tree, self.open_button, growing=self.tree))
@@ -89,7 +144,7 @@ class LimitBrowser(QDialog):
         sides.setSizes([330, 900])
         layout = QVBoxLayout(self)
         layout.addWidget(sides, 1)
-        layout.addWidget(buttons)
+        layout.addLayout(row_layout(self.library, buttons, stretched=buttons))
         self.use_button.setDefault(True)
         self.resize(1240, 660)
 
@@ -108,7 +163,7 @@ class LimitBrowser(QDialog):
         self.tree.add(table, heading)
 
     def _ask_for_file(self) -> None:
-        path, _ = QFileDialog.getOpenFileName(self, "Open a limit file", "", "Limit files (*.toml)")
+        path, _ = QFileDialog.getOpenFileName(self, "Open a limit file", "", LIMIT_FILES)
         if path:
             try:
                 self.show_limit(path)
@@ -139,30 +194,45 @@ class LimitBrowser(QDialog):
         self.remark.clear()
         self.use_button.setEnabled(limit_id is not None)
         self.plot.setEnabled(limit_id is not None)
+        self.library.set_limit(limit_id or "", is_labs=(limit_id or "").startswith(LAB))
         if limit_id is None:
             self.limit = None
             self.heading.setText("No limit matches the search")
             self.facts.setText("Try fewer words, or open a limit file of your own.")
             self.plot.set_scene(Scene(self.plot.scene().unit))
             self.lines.set_rows([])
+            self._show_rules([], ())
             return
         self._last_id = limit_id
         table = self._tables[limit_id]
         self.limit = limit = table.limit(LimitChoice(limit_id))
         self.heading.setText(limit.title)
-        self.facts.setText(_facts(table, limit))
-        self.plot.set_scene(Scene.of_limit(limit))
+        notes = " ".join(limit.remarks)
+        self.facts.setText(f"Id: {limit.id}. {shorten(notes, 330, placeholder=' … (see Rules and remarks)')}")
+        self.plot.set_scene(scene_of(limit))
         self.lines.set_rows(limit.lines, _columns(limit, self._theme))
+        remarks = dict.fromkeys(f"{line.band}: {line.remark}" for line in limit.lines if line.remark)
+        self._show_rules([*limit.remarks, *rules_of(table, limit), *remarks], table.file.zones)
+
+    def _show_rules(self, rules: list[str], zones: tuple[ZoneRow, ...]) -> None:
+        self.rules.clear()
+        self.rules.addItems(rules)
+        self.zones.set_rows(zones)
+        self.tabs.setTabText(1, f"Rules and remarks ({len(rules)})")
+        self.tabs.setTabText(2, f"Zones ({len(zones)})")
+        self.tabs.setTabVisible(2, bool(zones))
+
+    def _zoom(self, start_hz: float, stop_hz: float) -> None:
+        room = (stop_hz / start_hz) ** 0.15  # so that the ends show
+        self.plot.zoom_to(start_hz / room, stop_hz * room)
 
     def _on_line(self, line: LimitLine) -> None:
         band = [each for each in self.lines.rows if each.band == line.band]
-        start_hz, stop_hz = min(each.start_hz for each in band), max(each.stop_hz for each in band)
-        room = (stop_hz / start_hz) ** 0.15  # so that the band's ends show
-        self.plot.zoom_to(start_hz / room, stop_hz * room)
+        self._zoom(min(each.start_hz for each in band), max(each.stop_hz for each in band))
         self.remark.setText(f"{line.band} {line.detector}: {line.remark}" if line.remark else "")
 
     def _use(self) -> None:
-        if self.limit:
+        if self.limit and self.use_button.text():
             self.chosen.emit(self.limit.id)
             self.accept()
 
@@ -174,18 +244,6 @@ def _stacked(*widgets: QWidget, growing: QWidget) -> QWidget:
     for widget in widgets:
         layout.addWidget(widget, int(widget is growing))
     return box
-
-
-def _facts(table: LimitTable, limit: Limit) -> str:
-    facts = [f"Id: {limit.id}."]
-    if limit.peak_or_quasi_peak:
-        facts.append("Where a band has PK and QP, the test plan picks one.")
-    if limit.network_included:
-        facts.append("No correction is made for the artificial network.")
-    if table.impedance_ohm:
-        facts.append(f"The levels are for a {table.impedance_ohm:g} Ω stripline.")
-    facts += [f"Optional relaxation: {relaxation.title}." for relaxation in table.relaxations]
-    return " ".join([*facts, *limit.remarks])
 
 
 def _range_mhz(line: LimitLine) -> str:

@@ -1,6 +1,7 @@
 """Finds the table that an id or a path names."""
 
-import os
+import re
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -8,17 +9,61 @@ from pathlib import Path
 from limits.choice import LimitChoice
 from limits.errors import UserError
 from limits.lines import Limit
-from storage.limit_files.reader import BUILT_IN, read_limit_file
+from storage.folders import lab_limits_path
+from storage.limit_files.own import (
+    LAB,
+    TABLE_ENDINGS,
+    lab_paths,
+    lab_tables,
+    own_table,
+    read_own,
+    split_hints,
+)
+from storage.limit_files.reader import BUILT_IN, read_limit_file, read_limit_text
 from storage.limit_files.table import CLASS_ENDING, LimitTable
+from storage.limit_files.writer import limit_text
 
 
-def load_limit(choice: LimitChoice) -> Limit:
-    return find_table(choice.id).limit(choice)
+def load_limit(choice: LimitChoice, copy: str = "") -> Limit:
+    """`copy` is what `copy_of` gave when a plan was made. It stands in for a file that is gone."""
+    if not copy or _key(CLASS_ENDING.sub("", choice.id.strip())) in _built_in_paths():
+        return find_table(choice.id).limit(choice)
+    family = CLASS_ENDING.sub("", choice.id.strip())
+    kept = read_limit_text(copy, f"The plan's copy of {family}")
+    if _own_file(family) is None:
+        limit = own_table(family, kept, re.split(r"[/\\]", family)[-1]).limit(choice)
+        return replace(
+            limit, remarks=(*limit.remarks, "That file is gone, so the plan's copy of it is used.")
+        )
+    limit = find_table(choice.id).limit(choice)
+    if copy_of(choice.id) == limit_text(kept):
+        return limit
+    changed = "The lab's limit was changed after the plan was made, and its present levels are used"
+    return replace(limit, adjustments=(*limit.adjustments, changed))
+
+
+def copy_of(limit_id: str) -> str:
+    """The text of a lab's limit, for a plan to keep. Empty if it is built in, or its file is gone."""
+    found = _own_file(CLASS_ENDING.sub("", limit_id.strip()))
+    return limit_text(read_own(*found)) if found else ""
+
+
+def built_in_tables() -> list[LimitTable]:
+    return [_built_in(family) for family in _built_in_paths()]
 
 
 def tables() -> list[LimitTable]:
-    """The built-in tables, by id."""
-    return [_built_in(family) for family in _built_in_paths()]
+    """The built-in tables by id, and then those in the lab's folder."""
+    return built_in_tables() + lab_tables()[0]
+
+
+def is_built_in(table: LimitTable) -> bool:
+    return table.id in _built_in_paths()
+
+
+def own_path(table: LimitTable) -> Path | None:
+    found = _own_file(table.id)
+    return found[0] if found else None
 
 
 def limit_ids() -> list[str]:
@@ -29,12 +74,16 @@ def find_table(limit_id: str) -> LimitTable:
     """The table of a built-in id or of a limit file's path, with or without an ending like "/class5"."""
     limit_id = limit_id.strip()
     family = CLASS_ENDING.sub("", limit_id)
-    if (key := family.lower().replace("\\", "/")) in _built_in_paths():
+    if (key := _key(family)) in _built_in_paths():
         table = _built_in(key)
-    elif os.path.isfile(family):  # noqa: PTH113 - Path.is_file raises on a name that is too long.
-        table = _own_table(family)
-    elif family.lower().endswith(".toml"):
+    elif found := _own_file(family):
+        table = own_table(key if key in lab_paths() else family, read_own(*found), found[0].name)
+    elif key.endswith((".toml", *TABLE_ENDINGS)):
         raise UserError(f"There is no limit file {family}. Check its name and folder.")
+    elif key.startswith(LAB):
+        raise UserError(
+            f'There is no limit "{family}" in {lab_limits_path()}. Add its file to the lab\'s limits.'
+        )
     else:
         nearest = get_close_matches(limit_id.lower(), limit_ids(), n=3, cutoff=0)
         raise UserError(
@@ -46,11 +95,16 @@ def find_table(limit_id: str) -> LimitTable:
     return table
 
 
-def _own_table(path: str) -> LimitTable:
-    file = read_limit_file(Path(path))
-    # A changed copy of a built-in file keeps the standard's title, so the result must tell them apart.
-    note = f"The levels come from the file {Path(path).name}, not from a built-in table."
-    return LimitTable(path, file.model_copy(update={"notes": (*file.notes, note)}))
+def _key(family: str) -> str:
+    return family.lower().replace("\\", "/")
+
+
+def _own_file(family: str) -> tuple[Path, str] | None:
+    key = _key(family)
+    if key in _built_in_paths():
+        return None
+    path = lab_paths().get(key) if key.startswith(LAB) else None
+    return (path, "") if path else split_hints(family)
 
 
 @cache

@@ -29,6 +29,8 @@ class Parameter:
     hint: str
     # If it has any, it takes only these values.
     choices: tuple[tuple[float, str], ...] = ()
+    # Set if it belongs to the lab's set-up and not to the EUT: the method for which it is remembered.
+    remembered_for: str = ""
 
     def parse(self, text: str) -> float:
         """Read "3 m", "2,44G" or "4.5"."""
@@ -95,12 +97,13 @@ def parameters_of(file: LimitFile) -> Iterator[Parameter]:
         hint = "The greatest uncertainty that is allowed depends on it."
         yield Parameter("radiated", "Measured", "", (0, 1), "conducted", hint, ways)
     hint = "The lab's expanded uncertainty (k = 2). The window remembers it for this method."
-    yield Parameter("uncertainty_db", "Uncertainty", "dB", (0, 30), "not stated", hint)
+    method = f"{file.standard} {file.edition} {file.method} {file.unit}"
+    yield Parameter("uncertainty_db", "Uncertainty", "dB", (0, 30), "not stated", hint, remembered_for=method)
     if rule.rule == "cispr16":
         hint = (
             "From CISPR 16-4-2, for this kind of measurement. What the lab's uncertainty is over it counts."
         )
-        yield Parameter("u_cispr_db", "U cispr", "dB", (0, 30), "not given", hint)
+        yield Parameter("u_cispr_db", "U cispr", "dB", (0, 30), "not given", hint, remembered_for=method)
 
 
 def find_parameter(limit_id: str, file: LimitFile, name: str) -> Parameter:

@@ -1,5 +1,7 @@
 """Reads one limit file."""
 
+import tomllib
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +24,7 @@ def _cause(error: ErrorDetails, places: list[str], value: Any) -> str | None:
     return None
 
 
-_TOML = TomlFormat("limit file", FORMAT, "docs/standards.md", capitals=("pk", "qp", "av"), cause=_cause)
+_TOML = TomlFormat("limit file", FORMAT, "docs/limit-files.md", capitals=("pk", "qp", "av"), cause=_cause)
 
 
 def read_limit_file(path: Path) -> LimitFile:
@@ -32,8 +34,32 @@ def read_limit_file(path: Path) -> LimitFile:
     return _TOML.validate(LimitFile, document, path)
 
 
+def read_limit_text(text: str, name: str) -> LimitFile:
+    """Read what `limit_text` wrote. `name` says in a message where the text stands."""
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise UserError(f"{name} is damaged: {error}. Choose the limit again.") from None
+    document["row"] = [{key.lower(): each for key, each in row.items()} for row in document.get("row", ())]
+    return _TOML.validate(LimitFile, document, Path(name))
+
+
+def standard_names() -> set[str]:
+    return {name for path in BUILT_IN.glob("*.toml") if (name := _read_shared(path).get("standard"))}
+
+
+@cache
+def _read_shared(path: Path) -> Document:
+    return _TOML.read(path)
+
+
+@cache
+def _shared_paths() -> dict[str, Path]:
+    return {shared.stem: shared for shared in sorted(BUILT_IN.glob("*.toml"))}
+
+
 def _shared_keys(path: Path, standard: str) -> Document:
-    known = {shared.stem: shared for shared in sorted(BUILT_IN.glob("*.toml"))}
+    known = _shared_paths()
     if standard.lower() not in known:
         raise UserError(f'{path}: based_on: there is no standard "{standard}". Use {", ".join(known)}.')
-    return _TOML.read(known[standard.lower()])
+    return _read_shared(known[standard.lower()])

@@ -162,6 +162,8 @@ class LimitFile(Section):
     method: str = ""
     # Names a table that has no classes, such as "Group 1, class B".
     variant: str = ""
+    # The id of the built-in limit that a lab's limit started as.
+    copied_from: str = ""
     unit: Annotated[Unit, BeforeValidator(_unit)]
     classes: tuple[Annotated[int, Field(ge=0)], ...] = ()
     source: PerDetector[str] = Field(default_factory=dict)

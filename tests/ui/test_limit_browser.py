@@ -58,7 +58,7 @@ def test_a_selected_method_is_never_taken_for_the_limit_shown_before(qtbot, open
 
 def test_search_and_enter_choose_a_limit(qtbot, open_browser):
     browser = open_browser()
-    qtbot.keyClicks(browser.search, "gps Class 2")
+    qtbot.keyClicks(browser.search, "2008 gps Class 2")
     assert visible_ids(browser) == ["cispr25-2008/alse/class2"]
     with qtbot.waitSignal(browser.chosen) as chosen:
         qtbot.keyClick(browser.search, Qt.Key.Key_Return)

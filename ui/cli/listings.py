@@ -4,27 +4,54 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument
+from typer import Argument, Option, echo
 
+from app import lab_limits
 from limits.choice import LimitChoice
+from limits.errors import UserError
 from limits.frequency import format_duration, format_frequency, format_range
 from limits.lines import Limit
 from limits.trace import Trace
 from limits.units import format_db
-from storage.limit_files import find_table, limit_ids, load_limit
+from storage.limit_files import built_in_tables, find_table
+from storage.limit_files.catalogue import is_built_in
+from storage.limit_files.own import lab_tables
 from ui.cli.options import AsJson, ProjectPath, ScanOptions, with_option_groups
 from ui.cli.output import print_json, print_table, print_text
 
 
 def limits(
     limit_id: Annotated[str | None, Argument(metavar="[ID]", help="A limit's id or file.")] = None,
+    add: Annotated[
+        str | None, Option(metavar="FILE", help="Add a limit file or table to the lab's limits.")
+    ] = None,
+    export: Annotated[
+        Path | None, Option(metavar="OUT.toml", help="Write the limit ID as a file to share.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """List the built-in limits, or show one."""
-    found = [load_limit(LimitChoice(each)) for each in ([limit_id] if limit_id else limit_ids())]
+    """List the built-in limits and the lab's own, or show one."""
+    if add:
+        limit_id = lab_limits.add_file(add).id
+    if export:
+        if not limit_id:
+            raise UserError("--export needs the id of a limit. `emcbench limits` lists them.")
+        is_own = not is_built_in(find_table(limit_id))
+        lab_limits.export((lab_limits.grid_of if is_own else lab_limits.copy_for_editing)(limit_id), export)
+    if limit_id:
+        table = find_table(limit_id)
+        has_class = table.class_of(limit_id) is not None
+        found = [table.limit(LimitChoice(each)) for each in ([limit_id] if has_class else table.limit_ids())]
+    else:
+        own, problems = lab_tables()
+        found = [
+            table.limit(LimitChoice(each)) for table in built_in_tables() + own for each in table.limit_ids()
+        ]
+        for problem in problems:
+            echo(f"Not listed: {problem}", err=True)
     if as_json:
         print_json([_limit_json(limit) for limit in found])
-    elif limit_id:
+    elif limit_id and len(found) == 1 and not add:
         _print_limit(found[0])
     else:
         print_table(["Id", "Unit", "Title"], ([limit.id, limit.unit.label, limit.title] for limit in found))
@@ -69,6 +96,7 @@ def _print_limit(limit: Limit) -> None:
     print_table(["Band", "Range", "Detector", limit.unit.label, "Bandwidth", "Step", "Dwell", "Source"], rows)
     for remark in (
         *limit.remarks,
+        *limit.conditions,
         *dict.fromkeys(f"{line.band}: {line.remark}" for line in limit.lines if line.remark),
     ):
         print_text(remark)

@@ -8,6 +8,7 @@ from app.home import documents_folder
 from ui.preferences import preferences, remembered
 
 PROJECTS = "emcbench projects (*.emcproj)"
+PICTURES = "PNG picture (*.png);;SVG drawing (*.svg)"
 TABLES = "Scans and tables (*.csv *.txt *.dat *.asc *.tsv *.xlsx *.s2p);;All files (*)"
 
 

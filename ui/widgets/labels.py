@@ -3,7 +3,11 @@
 from html import escape
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QLabel, QMessageBox, QWidget
+
+from limits.result import Verdict
+from ui.appearance import current_theme
 
 
 def text_label(text: str = "", *, wrap: bool = True, bold: bool = False, scale: float = 1.0) -> QLabel:
@@ -38,3 +42,12 @@ def show_problem(parent: QWidget | None, text: str) -> QMessageBox:
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
     return box
+
+
+def colour_text(widget: QWidget, verdict: Verdict | None) -> None:
+    """In the verdict's colour, or muted."""
+    theme, palette = current_theme(), QPalette()
+    palette.setColor(
+        QPalette.ColorRole.WindowText, QColor(theme.verdicts[verdict] if verdict else theme.muted)
+    )
+    widget.setPalette(palette)

@@ -1,0 +1,15 @@
+"""Where a user's documents lie. Nothing here makes a folder."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def documents_path() -> Path:
+    return Path(os.environ.get("EMCBENCH_HOME") or platformdirs.user_documents_path() / "emcbench")
+
+
+def lab_limits_path() -> Path:
+    """EMCBENCH_LIMITS lets a whole lab use one folder on a network share."""
+    return Path(os.environ.get("EMCBENCH_LIMITS") or documents_path() / "Limits")

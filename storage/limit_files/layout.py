@@ -1,0 +1,148 @@
+"""Where a corner table or band table lies in a sheet."""
+
+import re
+from dataclasses import dataclass, replace
+
+from limits.errors import UserError
+from storage.limit_files.cells import says_no_limit
+from storage.limit_files.columns import Column, Role, names_class, read_heading, units_in
+from storage.tabular import Sheet, frequency_unit_in, parse_number
+
+MAX_ROWS = 1000
+_VALUE = re.compile(r"(?:[-+−–.,…~\s0-9]|e[-+]?[0-9]|[kmg]?hz|[kmg]\b|to|bis)+", re.IGNORECASE)
+_EXAMPLE = "such as Frequency (MHz) and QP (dBuV), or Start (MHz), Stop (MHz) and PK (dBuV)"
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: list[Column]
+    # By their index in the sheet, each as wide as `columns`.
+    rows: dict[int, list[str]]
+    preamble: str
+
+    def having(self, role: Role) -> list[Column]:
+        return [column for column in self.columns if column.role is role]
+
+
+def _values(cells: list[str]) -> int:
+    return sum(bool(_VALUE.fullmatch(cell) and re.search("[0-9]", cell)) for cell in cells)
+
+
+def _is_heading(cells: list[str]) -> bool:
+    roles = [read_heading(0, cell).role for cell in cells if cell]
+    return len(cells) > 1 and not _values(cells) and Role.FREQUENCY in roles
+
+
+def has_headings(sheet: Sheet) -> bool:
+    return any(_is_heading(cells) for _, cells in sheet.rows(0, 50))
+
+
+def find_layout(sheet: Sheet) -> Layout:
+    if len(sheet) > MAX_ROWS:
+        raise UserError(
+            f"{sheet.name} has over {MAX_ROWS} rows, so it is hardly a limit. Give only its corners."
+        )
+    guessed = sheet.separator
+    # Cells such as "150 kHz" or "66 to 56" are not numbers, and mislead the guess.
+    for sheet.separator in (*guessed.strip(" "), "\t", ";", ",", guessed):
+        if has_headings(sheet):
+            break
+    rows = dict(sheet.rows())
+    first_heading = next((row for row, cells in rows.items() if _is_heading(cells)), None)
+    start = next(
+        (
+            row
+            for row, cells in rows.items()
+            if row >= (first_heading or 0)
+            and _values(cells)
+            and (first_heading is not None or _values(cells) > 1)
+        ),
+        None,
+    )
+    if start is None:
+        raise UserError(
+            f"{sheet.name} holds no limit table. It needs rows of numbers under headings {_EXAMPLE}."
+        )
+    above = [cells for row, cells in rows.items() if row < start]
+    data = {row: cells for row, cells in rows.items() if row >= start and not _is_text(cells)}
+    if first_heading is None:
+        if (
+            above
+            and (_values(above[-1]) or above[-1][0][:1].isdigit())
+            and len(above[-1]) == len(rows[start])
+        ):
+            raise sheet.error(max(row for row in rows if row < start), "a number is damaged. Mend the row.")
+        headings = _bare_headings(sheet, start, above)
+    else:
+        headings = _headings(above)
+    for row, cells in data.items():
+        if len(cells) > len(headings) and _values(cells[len(headings) :]):
+            raise sheet.error(
+                row, f"the row has {len(cells)} cells for {len(headings)} columns. Mend the row."
+            )
+    padded = {row: (cells + [""] * len(headings))[: len(headings)] for row, cells in data.items()}
+    columns = [read_heading(place, heading) for place, heading in enumerate(headings)]
+    return Layout(_settled(sheet, columns, list(padded.values())), padded, " ".join(map(" ".join, above)))
+
+
+def _is_text(cells: list[str]) -> bool:
+    """A subheading, a rule or a footnote."""
+    filled = [cell for cell in cells if not says_no_limit(cell.strip("=_"))]
+    return (
+        not filled or cells[0].startswith("#") or (len(filled) == 1 and filled[0][0] not in "0123456789.,-")
+    )
+
+
+def _bare_headings(sheet: Sheet, start: int, above: list[list[str]]) -> list[str]:
+    cells = sheet.cells(start)
+    if sum(map(bool, cells)) != 2:
+        raise sheet.error(start, f"nothing says what the columns are. Put headings above them, {_EXAMPLE}.")
+    return [*[""] * (len(cells) - 2), "Frequency", "Level"]
+
+
+def _headings(above: list[list[str]]) -> list[str]:
+    """The row of names, with units from beneath it, and classes or detectors from merged cells above it."""
+    main = max(index for index, cells in enumerate(above) if _is_heading(cells))
+    stack = [cells for cells in above[main:] if len(cells) > 1]
+    for cells in reversed(above[max(main - 2, 0) : main]):
+        spans_levels = any(
+            names_class(cell) or read_heading(0, cell).role is Role.LEVEL for cell in cells[1:]
+        )
+        if _values(cells) or not (spans_levels or _is_heading(cells)):
+            break
+        stack.insert(0, cells)
+    width = max(map(len, stack))
+    headings = [""] * width
+    for cells in stack:
+        last = ""
+        for place, cell in enumerate(cells + [""] * (width - len(cells))):
+            is_merged = cells is not stack[-1] and any(stack[-1][place : place + 1])
+            last = cell or (last if is_merged else "")
+            headings[place] = f"{headings[place]} {last}".strip()
+    return headings
+
+
+def _settled(sheet: Sheet, columns: list[Column], rows: list[list[str]]) -> list[Column]:
+    """A column of numbers that is passed over could be a limit, so each must have a meaning."""
+    has_levels = any(column.role is Role.LEVEL for column in columns)
+    settled = []
+    for column in columns:
+        texts = [cells[column.place] for cells in rows]
+        role = column.role
+        if role is Role.UNKNOWN and _values(texts):
+            counts = [parse_number(text) for text in texts]
+            if column.place == 0 and counts in (list(range(len(rows))), list(range(1, len(rows) + 1))):
+                role = Role.COUNTER
+            elif has_levels:
+                raise UserError(
+                    f'{sheet.name}: column {column.place + 1} ("{column.heading}") is not understood. '
+                    "Name its detector (PK, QP or AV), or delete the column."
+                )
+            else:
+                role = Role.LEVEL
+        elif role is Role.UNKNOWN and all(units_in(text) or frequency_unit_in(text) for text in texts):
+            role = Role.UNIT
+        elif role is Role.LEVEL and not any(re.search("[0-9]", text) for text in texts):
+            role = Role.UNIT if any(map(units_in, texts)) else role
+        settled.append(replace(column, role=role))
+    return settled

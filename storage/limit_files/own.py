@@ -1,0 +1,94 @@
+"""Limits that are not built in: those in the lab's folder, and files named by their path."""
+
+import os
+import re
+from functools import cache, lru_cache
+from pathlib import Path
+
+from limits.errors import UserError
+from storage.folders import lab_limits_path
+from storage.limit_files.reader import read_limit_file, standard_names
+from storage.limit_files.schema import LimitFile
+from storage.limit_files.table import LimitTable
+from storage.limit_files.table_files import Hints, read_table_file
+
+LAB = "lab/"
+TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx")
+_MARK = "Lab limit"
+
+
+def lab_paths() -> dict[str, Path]:
+    """The files in the lab's folder, by id."""
+    try:
+        paths = sorted(lab_limits_path().iterdir())
+    except OSError:
+        return {}
+    return {
+        LAB + path.stem.lower(): path
+        for path in paths
+        if path.suffix.lower() == ".toml" and not path.name.startswith(".")
+    }
+
+
+def lab_tables() -> tuple[list[LimitTable], list[str]]:
+    """The lab's limits, and what is wrong with the files that cannot be read."""
+    found, problems = [], []
+    for family, path in lab_paths().items():
+        try:
+            found.append(own_table(family, read_own(path), path.name))
+        except UserError as error:
+            problems.append(str(error))
+    return found, problems
+
+
+def split_hints(name: str) -> tuple[Path, str] | None:
+    """The file that "ours.csv" or "ours.csv@MHz,dBuV" names, and the hints; None if there is no such file."""
+    for path, hints in ((name, ""), name.rpartition("@")[::2]):
+        if os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a name that is too long.
+            return Path(path), hints
+    return None
+
+
+def read_own(path: Path, hints: str = "") -> LimitFile:
+    try:
+        content = path.read_bytes() if path.suffix.lower() == ".toml" else None
+    except OSError:
+        content = None
+    if content is not None:
+        return _read_once(path, content)
+    return read_table_file(path, Hints.parse(hints)) if is_table(path) else read_limit_file(path)
+
+
+def is_table(path: Path) -> bool:
+    """A limit file that came by mail may end in .txt, or in anything else."""
+    if path.suffix.lower() != ".txt":
+        return path.suffix.lower() in (*TABLE_ENDINGS, ".xls")
+    try:
+        return b"[[row]]" not in path.read_bytes().replace(b"\0", b"").lower()
+    except OSError:
+        return True
+
+
+@lru_cache(maxsize=512)
+def _read_once(path: Path, _content: bytes) -> LimitFile:
+    """Keyed by the content: a network share's time stamps are too coarse to show every change."""
+    return read_limit_file(path)
+
+
+def own_table(family: str, file: LimitFile, file_name: str) -> LimitTable:
+    """Marked so that no title, picture or report takes it for a standard."""
+    note = f"The levels come from the file {file_name}, not from a built-in table."
+    standard = file.standard
+    claims = file.copied_from or any(name in _squeezed(standard) for name in _standards())
+    if (claims or family.startswith(LAB)) and not standard.startswith(_MARK):
+        standard = f"{_MARK}: {standard or Path(file_name).stem}"
+    return LimitTable(family, file.model_copy(update={"standard": standard, "notes": (*file.notes, note)}))
+
+
+def _squeezed(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+@cache
+def _standards() -> set[str]:
+    return {"cispr", "fcc", *map(_squeezed, standard_names())}

@@ -1,0 +1,248 @@
+"""Corner tables and band tables, from CSV, XLSX or the clipboard."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from pathlib import Path
+
+from limits.errors import UserError
+from limits.frequency import parse_frequency_unit
+from limits.units import CISPR_DETECTORS, Detector, Unit, parse_detector, parse_unit
+from storage.limit_files.cells import TO, read_hz, says_no_limit
+from storage.limit_files.columns import Column, Role, units_in
+from storage.limit_files.grid import LEVEL_COLUMNS, Grid, GridRow
+from storage.limit_files.layout import Layout, find_layout
+from storage.limit_files.schema import LimitFile
+from storage.tabular import Sheet, open_sheet, parse_number, read_bytes
+from storage.tabular.numbers import decimal_mark
+
+# With no unit stated, a table that reaches this number is in Hz.
+_SURELY_HZ = 1e6
+
+
+@dataclass(frozen=True)
+class Hints:
+    """For what a table does not say."""
+
+    frequency_unit: str | None = None
+    unit: Unit | None = None
+    detector: Detector | None = None
+
+    @classmethod
+    def parse(cls, text: str) -> "Hints":
+        """Read "MHz,dBuV,QP", in any order."""
+        hints = cls()
+        for word in filter(None, text.split(",")):
+            if frequency_unit := parse_frequency_unit(word):
+                hints = replace(hints, frequency_unit=frequency_unit)
+            elif unit := parse_unit(word):
+                hints = replace(hints, unit=unit)
+            elif (detector := parse_detector(word)) in CISPR_DETECTORS:
+                hints = replace(hints, detector=detector)
+            else:
+                raise UserError(f'"{word}" is neither a unit nor a detector. Write it like FILE@MHz,dBuV,QP.')
+        return hints
+
+
+def read_table_file(path: Path, hints: Hints) -> LimitFile:
+    grid = grid_of_sheet(open_sheet(path.name, read_bytes(path)), hints)
+    bare = any(parse_number(row.cells[1]) is not None for row in grid.rows)
+    missing = {"MHz": "frequencies"} if bare and not grid.frequency_unit else {}
+    missing |= {} if grid.unit else {"dBuV": "levels"}
+    if missing:
+        raise UserError(
+            f"{path.name} does not say the unit of its {' and '.join(missing.values())}. "
+            "Put it in the headings, import the table in the limit editor, "
+            f"or add it to the name, like {path.name}@{','.join(missing)}."
+        )
+    checked = grid.check()
+    for mistake in checked.mistakes:
+        line = "" if mistake.row is None else f"line {grid.rows[mistake.row].line}"
+        raise UserError(f"{path.name}{', ' if line else ': '}{mistake.text(line)}")
+    assert checked.file
+    return checked.file
+
+
+def grid_of_sheet(sheet: Sheet, hints: Hints) -> Grid:
+    """Mistakes in cells stay in the grid, where they can be mended. An unclear layout is an error."""
+    return _Reader(sheet, find_layout(sheet), hints).grid()
+
+
+class _Reader:
+    def __init__(self, sheet: Sheet, layout: Layout, hints: Hints) -> None:
+        self.sheet, self.layout, self.hints = sheet, layout, hints
+        self.frequencies = sorted(layout.having(Role.FREQUENCY), key=lambda column: column.is_stop)
+        self.levels = layout.having(Role.LEVEL)
+        if not self.levels or len(self.frequencies) not in (1, 2):
+            raise UserError(
+                f"{sheet.name} has {len(self.frequencies)} frequency and {len(self.levels)} level columns. "
+                "A limit needs Frequency, or Start and Stop, and at least one of PK, QP and AV."
+            )
+        self.classes = sorted({column.cls for column in self.levels if column.cls is not None})
+        self.notes: list[str] = []
+        numeric = (*self.frequencies, *self.levels)
+        self.mark = decimal_mark(cells[each.place] for cells in layout.rows.values() for each in numeric)
+        if self.mark is None:
+            raise UserError(
+                f'{sheet.name}: a comma, as in "150,000", may mark thousands or decimals here. '
+                "Save the table without it."
+            )
+
+    def grid(self) -> Grid:
+        first = self.frequencies[0]
+        has_ranges = any(TO.search(cells[first.place]) for cells in self.layout.rows.values())
+        rows = tuple(self._bands() if has_ranges or len(self.frequencies) == 2 else self._corners())
+        frequency_unit = self.hints.frequency_unit
+        if not frequency_unit and any((parse_number(row.cells[2]) or 0) >= _SURELY_HZ for row in rows):
+            frequency_unit = "Hz"
+            self.notes.append("The table names no frequency unit. Its numbers are taken as Hz.")
+        return Grid(
+            name=Path(self.sheet.name).stem,
+            unit=self._unit(),
+            frequency_unit=frequency_unit,
+            classes=", ".join(map(str, self.classes)),
+            rows=rows,
+            rest={"notes": list(dict.fromkeys(self.notes))},
+        )
+
+    def _unit(self) -> Unit | None:
+        for column in self.levels:
+            if column.has_foreign_unit:
+                known = ", ".join(unit.label for unit in Unit)
+                raise UserError(f'{self.sheet.name}: "{column.heading}" is in none of {known}. Convert it.')
+        texts = [column.heading for column in self.levels]
+        texts += [
+            cells[each.place] for each in self.layout.having(Role.UNIT) for cells in self.layout.rows.values()
+        ]
+        units = units_in(" ".join(texts))
+        if len(units) > 1:
+            raise UserError(
+                f"{self.sheet.name} mixes {' and '.join(sorted(units))}. Make a limit for each unit."
+            )
+        above = units_in(self.layout.preamble)
+        return next(iter(units), self.hints.unit or (above.pop() if len(above) == 1 else None))
+
+    def _text(self, row: int, role: Role) -> str:
+        texts = (self.layout.rows[row][column.place] for column in self.layout.having(role))
+        return " ".join(filter(None, texts))
+
+    def _number(self, row: int, text: str) -> str:
+        """With a decimal point and no grouping. What is no number stays as it is."""
+        number = parse_number(text, self.mark)
+        if number is None and parse_number(text) is not None:
+            raise self.sheet.error(row, f'"{text}" is not a number written like the others. Mend the row.')
+        return text if number is None else f"{number:.12g}"
+
+    def _frequency(self, row: int, column: Column, text: str | None = None, unit: str | None = None) -> str:
+        cells = self.layout.rows[row]
+        text = self._number(row, cells[column.place] if text is None else text)
+        beside = parse_frequency_unit("".join(cells[column.place + 1 : column.place + 2]))
+        if column.role is Role.FREQUENCY:
+            unit = unit or column.frequency_unit or beside
+            unit = unit or next(filter(None, (each.frequency_unit for each in self.frequencies)), None)
+        else:
+            unit = column.frequency_unit or beside
+        return f"{text} {unit}" if unit and parse_number(text) is not None else text
+
+    def _detector(self, row: int, column: Column) -> Detector:
+        named = self._text(row, Role.DETECTOR)
+        detector = column.detector or (parse_detector(named) if named else self.hints.detector)
+        if detector is None and not named:
+            self.notes.append("The table names no detector. Its levels were read as PK, the strictest.")
+            return Detector.PK
+        if detector is None or not detector.is_cispr:
+            raise self.sheet.error(row, f'"{named or column.heading}" is not PK, QP or AV. Name one of them.')
+        return detector
+
+    def _levels(self, row: int) -> dict[Detector, list[str]]:
+        """For each detector, the level or slope of each class."""
+        found: dict[tuple[Detector, int | None, bool], str] = {}
+        for column in self.levels:
+            key = (self._detector(row, column), column.cls, column.is_stop)
+            if key in found:
+                raise UserError(
+                    f'{self.sheet.name}: column {column.place + 1} ("{column.heading}") is a second {key[0]} '
+                    "limit. Name each column's detector or numbered class, or keep only one."
+                )
+            found[key] = self._number(row, self.layout.rows[row][column.place])
+        levels = {}
+        for detector in dict.fromkeys(key[0] for key in found):
+            named = {cls for each, cls, _ in found if each is detector}
+            if None in named and len(named) > 1:
+                raise UserError(
+                    f"{self.sheet.name}: only some {detector} columns name a class. Name it in each."
+                )
+            levels[detector] = [
+                _slope([found[key] for end in (False, True) if (key := (detector, cls, end)) in found])
+                for cls in ([None] if None in named else self.classes)
+            ]
+        return levels
+
+    def _row(self, row: int, band: str, start: str, stop: str, levels: dict[Detector, list[str]]) -> GridRow:
+        bandwidths = [self._frequency(row, column) for column in self.layout.having(Role.BANDWIDTH)]
+        if len(bandwidths) > 1:
+            raise UserError(
+                f"{self.sheet.name} has several bandwidth columns. Give each bandwidth its own row."
+            )
+        band = self._text(row, Role.BAND).replace(",", ";") or band
+        made = GridRow(
+            (band, start, stop, "", "", "", "".join(bandwidths), self._text(row, Role.REMARK)), line=row + 1
+        )
+        for detector, texts in levels.items():
+            if not all(map(says_no_limit, texts)):
+                made = made.with_cell(LEVEL_COLUMNS[detector], " / ".join(texts))
+        return made
+
+    def _bands(self) -> Iterator[GridRow]:
+        for row, cells in self.layout.rows.items():
+            ends = [self._frequency(row, column) for column in self.frequencies]
+            if len(ends) == 1:
+                column = self.frequencies[0]
+                texts = [*TO.split(cells[column.place], maxsplit=1), ""][:2]
+                unit = parse_frequency_unit(re.sub(r"[^a-zA-Z]", "", texts[1]))
+                ends = [self._frequency(row, column, text, unit) for text in texts]
+            levels = self._levels(row)
+            texts = [text for each in levels.values() for text in each]
+            # Dashes throughout say that the band has no limit. Empty cells may have been forgotten.
+            if not (any(texts) and all(map(says_no_limit, texts))):
+                yield self._row(row, "", ends[0], ends[1], levels)
+
+    def _corners(self) -> Iterator[GridRow]:
+        """An empty cell is no corner, a dash ends the line, and a repeated frequency is a step."""
+        at = {row: self._frequency(row, self.frequencies[0]) for row in self.layout.rows}
+        hz = {row: self._hz(row, text) for row, text in at.items()}
+        falls = all(one >= other for one, other in pairwise(hz.values()))
+        levels = {row: self._levels(row) for row in (reversed(at) if falls else at)}
+        for row, given in levels.items():
+            if not any(map(any, given.values())):
+                raise self.sheet.error(
+                    row, "the corner has no level. Give one, or a dash where the limit ends."
+                )
+        pieces: dict[tuple[int, int], dict[Detector, list[str]]] = {}
+        for detector in CISPR_DETECTORS:
+            corners = {row: each[detector] for row, each in levels.items() if any(each.get(detector, ()))}
+            alone = {row for row, texts in corners.items() if not all(map(says_no_limit, texts))}
+            for first, second in pairwise(tuple(corners)):
+                if not any(all(map(says_no_limit, corners[row])) for row in (first, second)):
+                    alone -= {first, second}
+                    if hz[first] != hz[second]:
+                        ends = zip(corners[first], corners[second], strict=True)
+                        pieces.setdefault((first, second), {})[detector] = [
+                            _slope(list(each)) for each in ends
+                        ]
+            for row in alone:
+                raise self.sheet.error(row, f"the {detector} line has only this corner. Add its other end.")
+        for (first, second), slopes in sorted(pieces.items(), reverse=falls):
+            yield self._row(first, "Limit", at[first], at[second], slopes)
+
+    def _hz(self, row: int, text: str) -> float:
+        """Only for the order of the corners, so a bare number may have any unit."""
+        try:
+            return number if (number := parse_number(text)) is not None else read_hz(text, None)
+        except ValueError as error:
+            raise self.sheet.error(row, f"the frequency: {error}.") from None
+
+
+def _slope(ends: list[str]) -> str:
+    return " to ".join(dict.fromkeys(ends))
