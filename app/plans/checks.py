@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import combinations
 
+from app.plans.radiated_power import is_by_substitution, radiated_power_doubts
 from instruments.receiver import Capabilities
 from limits.basis import Basis
-from limits.corrections import TRANSDUCER_UNITS, Correction, Kind, substitution_doubts
+from limits.corrections import TRANSDUCER_UNITS, Correction, Kind
 from limits.frequency import format_frequency, format_range
 from limits.lines import LimitLine, compare_bandwidth, usual_bandwidth_hz
 from limits.spans import Span, intersect, subtract, union
 from limits.units import Detector, Unit
-from storage.methods import methods
 from storage.plans.equipment import CORRECTION_KINDS, Category, Equipment
 from storage.plans.plan import Plan, Position
 
@@ -42,7 +42,7 @@ def check_plan(
         *_scope_problems(_spans(lines), served),
         *_path_problems(plan, basis, _spans(lines)),
         *_equipment_problems(plan, basis, today or date.today()),
-        *(Problem(text, False) for text in substitution_doubts(basis.corrections)),
+        *(Problem(text, False) for text in radiated_power_doubts(plan, basis)),
     ]
     if basis.limit.obstacle and any(line.start_hz < basis.limit.obstacle_below_hz for line in lines):
         problems.append(Problem(f"The result cannot be PASS. {basis.limit.obstacle}", False))
@@ -81,7 +81,7 @@ def _scope_problems(scope: list[Span], served: list[Span]) -> Iterator[Problem]:
 def _path_problems(plan: Plan, basis: Basis, scope: list[Span]) -> Iterator[Problem]:
     """A fault that several positions share is told once."""
     places: dict[Problem, list[str]] = {}
-    radiated = _is_by_substitution(plan)
+    radiated = is_by_substitution(plan)
     for position in plan.positions:
         if part := intersect(scope, [position.range_hz]) if position.range_hz else scope:
             found = [
@@ -93,13 +93,6 @@ def _path_problems(plan: Plan, basis: Basis, scope: list[Span]) -> Iterator[Prob
     for problem, names in places.items():
         where = "every position" if 1 < len(names) == len(plan.positions) else "; ".join(names)
         yield Problem(f"At {where}: {problem.text}", problem.blocking)
-
-
-def _is_by_substitution(plan: Plan) -> bool:
-    rules = (rule for each in methods() if each.id == plan.setup.method for rule in each.positions)
-    return bool(plan.limit.parameters.get("radiated")) or any(
-        Category.SUBSTITUTION in rule.needs for rule in rules
-    )
 
 
 def _comb_problems(equipment: list[Equipment], part: list[Span]) -> Iterator[Problem]:

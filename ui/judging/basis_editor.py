@@ -14,7 +14,7 @@ from storage.limit_files import load_limit
 from ui.appearance import current_theme
 from ui.judging.band_editor import BandEditor
 from ui.judging.chain_editor import ChainEditor
-from ui.judging.lab_uncertainty import lab_choice
+from ui.judging.lab_uncertainty import with_lab_figures
 from ui.judging.limit_picker import DEFAULT_LIMIT_ID, LimitPicker
 from ui.widgets.fields import FrequencyField, form_layout, push_button
 from ui.widgets.labels import heading, show_problem, text_label
@@ -23,7 +23,7 @@ from ui.widgets.labels import heading, show_problem, text_label
 def basis_for(limit_id: str) -> Basis:
     """The whole limit without corrections; the default limit if that one is gone."""
     try:
-        choice = lab_choice(limit_id)
+        choice = with_lab_figures(LimitChoice(limit_id))
         return Basis(choice, load_limit(choice))
     except UserError:
         return Basis(LimitChoice(DEFAULT_LIMIT_ID), load_limit(LimitChoice(DEFAULT_LIMIT_ID)))
@@ -134,6 +134,8 @@ class BasisEditor(QWidget):
 
     def _change_limit(self, choice: LimitChoice) -> None:
         try:
+            if choice.id != self.basis.choice.id:
+                choice = with_lab_figures(choice)
             self._change(self.basis.with_limit(choice, load_limit(choice)))
         except UserError as error:
             self._refuse(str(error))

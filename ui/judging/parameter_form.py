@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 from limits.errors import UserError
 from limits.frequency import format_frequency
 from storage.limit_files.parameters import Parameter
-from ui.judging.lab_uncertainty import FIGURES, lab_figures, remember_figure
+from ui.judging.lab_uncertainty import lab_figures, remember_figure
 from ui.widgets.fields import Choice, form_layout, push_button
 from ui.widgets.labels import show_problem, tooltip
 
@@ -21,10 +21,9 @@ class ParameterForm(QWidget):
         self.values: dict[str, float] = {}
         self.fields: dict[str, Choice | QLineEdit] = {}
         self._parameters: Sequence[Parameter] = ()
-        self._limit_id = ""
         self.lab_button = push_button("", "The uncertainty that was last entered for this method")
         self.lab_button.clicked.connect(
-            lambda: self._change(self.values | lab_figures(self._limit_id, self.values))
+            lambda: self._change(self.values | lab_figures(self._parameters, self.values))
         )
         self._form = form_layout()
         layout = QVBoxLayout(self)
@@ -32,11 +31,7 @@ class ParameterForm(QWidget):
         layout.addLayout(self._form)
         layout.addWidget(self.lab_button)
 
-    def show_values(
-        self, parameters: Sequence[Parameter], values: Mapping[str, float], limit_id: str = ""
-    ) -> None:
-        """With `limit_id`, the uncertainty is remembered for that limit's method."""
-        self._limit_id = limit_id
+    def show_values(self, parameters: Sequence[Parameter], values: Mapping[str, float]) -> None:
         if parameters != self._parameters:
             self._parameters = parameters
             while self._form.rowCount():
@@ -51,7 +46,7 @@ class ParameterForm(QWidget):
                 field.setText("")
             else:
                 field.setText(format_frequency(value, 10) if each.unit == "Hz" else f"{value:g} {each.unit}")
-        lab_db = lab_figures(limit_id, values).get("uncertainty_db") if limit_id and parameters else None
+        lab_db = lab_figures(parameters, values).get("uncertainty_db")
         self.lab_button.setVisible(lab_db is not None and lab_db != values.get("uncertainty_db"))
         self.lab_button.setText(f"Use the lab's {lab_db or 0:g} dB")
 
@@ -75,7 +70,7 @@ class ParameterForm(QWidget):
         try:
             value = parameter.parse(field.text()) if field.text().strip() else None
         except UserError as error:
-            self.show_values(self._parameters, self.values, self._limit_id)
+            self.show_values(self._parameters, self.values)
             show_problem(self, str(error))
         else:
             self._set(parameter, value)
@@ -83,14 +78,14 @@ class ParameterForm(QWidget):
     def _set(self, parameter: Parameter, value: float | None) -> None:
         values = {name: number for name, number in self.values.items() if name != parameter.id}
         values |= {} if value is None else {parameter.id: value}
-        if self._limit_id and parameter.id in FIGURES:
-            remember_figure(self._limit_id, values, parameter.id)
-        elif self._limit_id and parameter.id == "radiated" and value != self.values.get("radiated"):
+        if parameter.remembered_for:
+            remember_figure(parameter, values)
+        elif parameter.id == "radiated" and bool(value) != bool(self.values.get("radiated")):
             # Another set-up has another uncertainty.
-            values = {name: number for name, number in values.items() if name not in FIGURES}
-            values |= lab_figures(self._limit_id, values)
+            values.pop("uncertainty_db", None)
+            values |= lab_figures(self._parameters, values)
         self._change(values)
 
     def _change(self, values: Mapping[str, float]) -> None:
-        self.show_values(self._parameters, values, self._limit_id)
+        self.show_values(self._parameters, values)
         self.changed.emit()

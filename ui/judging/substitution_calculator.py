@@ -31,7 +31,7 @@ _INPUTS = ("Frequency", "Generator", "Cable loss", "Antenna gain", "Reading")
 _RESULTS = ("Radiated\ndBm", "Correction\ndB")
 _LEAST_ROWS = 8
 _HOW = (
-    "Put a known antenna in the EUT's place, feed it from a generator, and note the receiver's highest reading. "
+    "Put a known antenna in the EUT's place, feed it from a generator, and note the highest reading. "
     "Radiated power = generator − cable loss + antenna gain. The correction holds the whole receiving path, "
     "so make one for each test antenna and polarisation."
 )
