@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from instruments.errors import InstrumentError
+from instruments.positioners.pose import Pose
 from limits.trace import Trace
 from limits.units import Detector, Floats
 
@@ -79,6 +80,13 @@ class Stage:
     comb_on: bool = False
     # An attenuator in front of the preamplifier.
     pad_db: float = 0.0
+    pose: Pose = Pose()
+
+    @property
+    def pose_text(self) -> str:
+        """As the simulated bench takes it; empty if nothing of it is known."""
+        parts = (self.pose.azimuth_deg, self.pose.height_m, self.pose.polarisation)
+        return "_".join("" if each is None else str(each) for each in parts) * (self.pose != Pose())
 
 
 class Receiver(ABC):

@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 
+from app.bench.mover import Mover
 from app.bench.operator import Operator, Step
 from app.bench.path_checks import compare_with_comb, compression_outcome, looks_like_ambient
 from app.bench.place import Place
 from app.bench.staging import Staging
+from app.plans.poses import pose_of
 from limits.criteria import Station
 from limits.result import Note, Topic
 from limits.spans import hull, intersect
@@ -58,7 +60,7 @@ def needs_compression_check(plan: Plan, place: Place) -> bool:
     )
 
 
-def check_compression(plan: Plan, position: Position, place: Place, staging: Staging) -> None:
+def check_compression(plan: Plan, position: Position, place: Place, staging: Staging, mover: Mover) -> None:
     """The strongest signal of the prescan must fall by an attenuator's step (CISPR 25, 4.4, note 2).
 
     If it does not, the readings are too low, and the run can no longer pass.
@@ -75,6 +77,7 @@ def check_compression(plan: Plan, position: Position, place: Place, staging: Sta
     hz, rbw_hz = float(strongest.hz[strongest.level.argmax()]), strongest.rbw_hz or 0.0
     read = partial(place.highest_near, hz, rbw_hz, f"Compression check, {place.station.label}")
     staging.arrange(position, mode)
+    mover.go(pose_of(strongest))
     before = read()
     staging.arrange(position, mode, pad_db=step_db)
     after = read()

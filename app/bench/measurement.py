@@ -3,11 +3,14 @@
 What is left to do always follows from the stored traces, so a run resumes the same way that it starts.
 """
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from datetime import datetime
 
 from app.bench import assurance
+from app.bench.antenna_noise import needs_equipment_noise, read_noise_under_finals
+from app.bench.directions import Directions, check_mover
+from app.bench.mover import Mover
 from app.bench.operator import Operator, Target
 from app.bench.place import Place
 from app.bench.record import Record
@@ -15,19 +18,22 @@ from app.bench.requests import frontend_for, request_for, still_to_scan
 from app.bench.scanner import Scanner
 from app.bench.staging import Staging
 from app.bench.targets import targets_at
+from app.bench.transmitters import read_transmitters
 from app.judging import judged_again, review_traces
 from app.plans.basis import basis_of
 from app.plans.checklist import checklist_notes
 from app.plans.checks import check_plan
+from app.plans.poses import prescan_poses, taken_at
 from app.plans.scan_table import scan_table
 from app.review import Review
 from app.runs import open_run, store_run
+from instruments.positioners.pose import Pose
 from instruments.receiver import Receiver, ScanRequest
 from limits.basis import Basis
 from limits.criteria import Station
 from limits.errors import UserError
 from limits.result import Note, Topic
-from limits.trace import Role
+from limits.trace import EQUIPMENT_NOISE, Role
 from limits.units import Detector
 from storage.plans.plan import Plan, Position
 from storage.project.file import Project
@@ -37,8 +43,9 @@ from storage.project.records import RunDetails
 _ROUNDS_OF_FINALS = 3
 
 
-def _warnings(plan: Plan, basis: Basis, receiver: Receiver) -> list[Note]:
+def _warnings(plan: Plan, basis: Basis, receiver: Receiver, mover: Mover) -> list[Note]:
     """Raises UserError if the plan cannot be measured with this instrument."""
+    check_mover(plan, mover, receiver.capabilities)
     problems = check_plan(plan, basis, receiver.capabilities)
     if blocking := [problem.text for problem in problems if problem.blocking]:
         raise UserError(f'The plan "{plan.name}" cannot run. {" ".join(blocking)}')
@@ -46,30 +53,45 @@ def _warnings(plan: Plan, basis: Basis, receiver: Receiver) -> list[Note]:
 
 
 class Measurement:
-    def __init__(self, project: Project, review: Review, receiver: Receiver, operator: Operator) -> None:
+    def __init__(
+        self, project: Project, review: Review, receiver: Receiver, operator: Operator, mover: Mover
+    ) -> None:
         assert review.plan
         self._plan, self._receiver, self._operator = review.plan, receiver, operator
         self._record = Record(project, review, operator.show)
         self._scanner = Scanner(receiver, operator)
-        self._staging = Staging(self._plan.setup.method, receiver, operator)
+        self._mover, wanted = mover, self._plan.procedure.maximising
+        self._directions = Directions(wanted, mover) if wanted else None
+        self._terminates = needs_equipment_noise(review.basis)
+        self._staging = Staging(
+            self._plan.setup.method,
+            receiver,
+            operator,
+            mover if wanted else None,
+            terminates=self._terminates,
+        )
         self._rows = scan_table(self._plan, review.basis)
         self.run_id = self._record.run_id
 
     @classmethod
-    def start(cls, project: Project, plan: Plan, receiver: Receiver, operator: Operator) -> "Measurement":
-        """Check the plan, and store a run that has no traces yet."""
-        basis = basis_of(plan)
-        log = [*checklist_notes(plan), *_warnings(plan, basis, receiver)]
+    def start(
+        cls, project: Project, plan: Plan, receiver: Receiver, operator: Operator, mover: Mover | None = None
+    ) -> "Measurement":
+        """Check the plan, and store a run without traces. With no `mover`, the operator turns the EUT."""
+        basis, mover = basis_of(plan), mover or Mover(operator)
+        log = [*checklist_notes(plan), *_warnings(plan, basis, receiver, mover)]
         eut = plan.eut
         details = RunDetails(
             plan.name, eut.name, eut.sample, ", ".join(eut.modes), plan.operator, measured_at=datetime.now()
         )
         review = replace(review_traces(details, [], basis, log=log, unfinished=True), plan=plan)
-        return cls(project, store_run(project, review), receiver, operator)
+        return cls(project, store_run(project, review), receiver, operator, mover)
 
     @classmethod
-    def resume(cls, project: Project, run_id: int, receiver: Receiver, operator: Operator) -> "Measurement":
-        review = open_run(project, run_id)
+    def resume(
+        cls, project: Project, run_id: int, receiver: Receiver, operator: Operator, mover: Mover | None = None
+    ) -> "Measurement":
+        review, mover = open_run(project, run_id), mover or Mover(operator)
         name = f'Run {run_id}, "{review.details.name}",'
         if review.plan is None or not review.unfinished:
             raise UserError(f"{name} has finished, so it cannot be resumed. Start a new run.")
@@ -79,11 +101,11 @@ class Measurement:
                 f"{name} began {began}, and real and simulated readings never mix. Resume it {began}."
             )
         basis = basis_of(review.plan)
-        log = tuple(dict.fromkeys([*review.log, *_warnings(review.plan, basis, receiver)]))
+        log = tuple(dict.fromkeys([*review.log, *_warnings(review.plan, basis, receiver, mover)]))
         # The interim result gives way to the next one. One that the engineer made on another basis stays.
         interim_id = review.judgement_id if review.basis == basis else None
         again = replace(judged_again(replace(review, log=log), basis), judgement_id=interim_id)
-        return cls(project, again, receiver, operator)
+        return cls(project, again, receiver, operator, mover)
 
     @property
     def review(self) -> Review:
@@ -92,30 +114,46 @@ class Measurement:
 
     def run(self) -> Review:
         """Raises Cancelled or InstrumentError with every finished segment stored, ready to resume."""
+        notes: list[Note] = []
         try:
             self._record.conclude()
             self._scanner.left_s = sum(
                 self._receiver.duration_s(request)
                 for position in self._plan.positions
-                for mode in (None, *self._plan.modes)
-                for request in self._scans_left(position, mode)
+                for mode in (*self._backgrounds, *self._plan.modes)
+                for _, request in self._scans_left(position, mode)
             )
             for position in self._plan.positions:
                 self._measure_at(position)
+            if self._directions:
+                # They are stored with the finished run only, since a resumed one could still make them good.
+                notes = [
+                    note
+                    for position in self._plan.positions
+                    for mode in self._plan.modes
+                    for note in self._directions.notes(self._place(position, mode))
+                ]
         except BaseException:
             # If the project itself is the trouble, the first error says so already.
             with suppress(UserError):
                 self._record.conclude()
             raise
+        self._record.log += notes
         return self._record.conclude(finished=True)
+
+    @property
+    def _backgrounds(self) -> list[str | None]:
+        """The scans with the EUT off. A formula for the background needs them, whatever the plan says."""
+        wants_ambient = self._plan.procedure.ambient or self._record.review.basis.limit.ambient_formula
+        return [EQUIPMENT_NOISE, None] if self._terminates else [None] if wants_ambient else []
 
     def _place(self, position: Position, mode: str | None) -> Place:
         capabilities = self._receiver.capabilities
         frontend = frontend_for(self._plan.procedure, position, capabilities)
         return Place(Station(position.name, mode or ""), frontend, capabilities, self._scanner, self._record)
 
-    def _scans_left(self, position: Position, mode: str | None) -> list[ScanRequest]:
-        """Of the prescan in `mode`, or of the ambient if that is None."""
+    def _scans_left(self, position: Position, mode: str | None) -> list[tuple[Pose, ScanRequest]]:
+        """Of the prescan in `mode`, or of one of the backgrounds."""
         place, procedure = self._place(position, mode), self._plan.procedure
         capabilities = place.capabilities
         review = self._record.review
@@ -126,13 +164,21 @@ class Measurement:
             is_free or review.basis.limit.discrimination
         )
         detectors = [Detector.PK, Detector.AV] if with_average else [Detector.PK]
-        done = self._record.at(place.station, Role.AMBIENT if mode is None else Role.SCAN)
+        is_prescan = mode not in self._backgrounds
+        done = self._record.at(place.station, Role.SCAN if is_prescan else Role.AMBIENT)
+        poses = prescan_poses(position.name, procedure.maximising if mode != EQUIPMENT_NOISE else None)
+        if not is_prescan:
+            # With the EUT off, only the polarisation matters much.
+            poses = list(
+                {pose.polarisation: replace(pose, azimuth_deg=None) for pose in poses[::-1]}.values()
+            )[::-1]
         return [
-            part
+            (pose, part)
+            for pose in poses
             for row in self._rows
-            if row.position == position.name and (mode is not None or (procedure.ambient and row.bands))
+            if row.position == position.name and (is_prescan or row.bands)
             if (request := request_for(row, detectors, place.frontend, capabilities, procedure.time_domain))
-            for part in still_to_scan(request, done)
+            for part in still_to_scan(request, taken_at(pose, done))
         ]
 
     def _measure_at(self, position: Position) -> None:
@@ -140,18 +186,25 @@ class Measurement:
             assurance.check_signal_path(
                 self._plan, position, self._place(position, None), self._staging, self._operator
             )
-        for request in self._scans_left(position, None):
-            self._arrange(position, None)
-            self._place(position, None).scan(request, Role.AMBIENT, "Ambient")
+        for background in self._backgrounds:
+            self._scan(position, background, Role.AMBIENT, "Terminated input" if background else "Ambient")
         for mode in self._plan.modes:
             place = self._place(position, mode)
-            for request in self._scans_left(position, mode):
-                self._arrange(position, mode)
-                place.scan(request, Role.SCAN, "Prescan")
+            self._scan(position, mode, Role.SCAN, "Prescan")
             assurance.warn_if_like_ambient(place)
             if assurance.needs_compression_check(self._plan, place):
-                assurance.check_compression(self._plan, position, place, self._staging)
+                assurance.check_compression(self._plan, position, place, self._staging, self._mover)
             self._take_finals(position, place)
+        quiet = self._place(position, None)
+        with self._directions.aiming_like_finals(quiet) if self._directions else nullcontext():
+            read_transmitters(quiet, self._staging, position)
+        read_noise_under_finals(quiet, self._staging, position)
+
+    def _scan(self, position: Position, mode: str | None, role: Role, activity: str) -> None:
+        for pose, request in self._scans_left(position, mode):
+            self._arrange(position, mode)
+            self._mover.go(pose)
+            replace(self._place(position, mode), pose=pose).scan(request, role, activity)
 
     def _arrange(self, position: Position, mode: str | None) -> None:
         if not self._staging.stands_at(position, mode):
@@ -164,10 +217,12 @@ class Measurement:
         declined: set[Target] = set()
         for number in range(_ROUNDS_OF_FINALS):
             is_first = number == 0 and not self._record.at(place.station, Role.FINAL)
-            raw = self._record.at(place.station, Role.SCAN, Role.FINAL)
-            found = targets_at(
-                place.station, raw, basis, place.capabilities, procedure.final_margin_db if is_first else None
-            )
+            if self._directions:
+                found = self._directions.targets(place, is_first=is_first)
+            else:
+                raw = self._record.at(place.station, Role.SCAN, Role.FINAL)
+                close_db = procedure.final_margin_db if is_first else None
+                found = targets_at(place.station, raw, basis, place.capabilities, close_db)
             targets = found = [target for target in found if target not in declined]
             if not found:
                 return
@@ -178,7 +233,10 @@ class Measurement:
                 declined |= set(found) - set(targets)
             self._scanner.left_s += sum(self._duration_s(place, target) for target in targets)
             for target in targets:
-                place.measure(target)
+                if self._directions:
+                    self._directions.measure(place, target)
+                else:
+                    place.measure(target)
 
     def _duration_s(self, place: Place, target: Target) -> float:
         if not target.is_plateau:

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from app.review import Review
 from instruments.errors import InstrumentError
+from instruments.positioners.pose import Pose
 from limits.units import Detector
 
 
@@ -30,6 +31,8 @@ class Target:
     # Of the prescan, against the line that it comes closest to. None for a frequency that the operator added.
     margin_db: float | None = None
     band: str = ""
+    # The direction in which a plateau is to be scanned.
+    pose: Pose = Pose()
 
     @property
     def is_plateau(self) -> bool:

@@ -1,14 +1,16 @@
 """One position and operating mode on the bench, and the measurements that are taken there."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from app.bench.operator import Target
 from app.bench.record import Record
 from app.bench.requests import bandwidth_for, request_for
 from app.bench.scanner import Scanner, is_overloaded
+from app.plans.poses import with_pose
 from app.plans.scan_table import ScanRow, prescan_row, row_for
 from instruments.errors import InstrumentError
+from instruments.positioners.pose import Pose
 from instruments.receiver import Capabilities, Frontend, ReadingRequest, ScanRequest
 from limits.criteria import Station
 from limits.frequency import format_frequency
@@ -30,13 +32,25 @@ class Place:
     capabilities: Capabilities
     scanner: Scanner
     record: Record
+    # Where turntable and antenna stand, which each trace keeps.
+    pose: Pose = Pose()
 
     def scan(self, request: ScanRequest, role: Role, activity: str) -> None:
-        for traces in self.scanner.scan(request, f"{activity}, {self.station.label}"):
+        for traces in self.scanner.scan(
+            request, ", ".join(filter(None, [activity, self.station.label, self.pose.label]))
+        ):
             self.record.add(self._labelled(traces, role))
 
-    def measure(self, target: Target) -> None:
-        """Scan a plateau; or find a peak again, and read PK alongside the wanted detectors."""
+    def read(self, request: ReadingRequest, activity: str) -> None:
+        """A reading of the background."""
+        for traces in self.scanner.read(request, f"{activity}, {self.station.label}", planned=False):
+            self.record.add(self._labelled(traces, Role.AMBIENT))
+
+    def measure(self, target: Target, sweep: Mapping[float, float] | None = None) -> None:
+        """Scan a plateau; or find a peak again, and read PK alongside the wanted detectors.
+
+        The reading keeps `sweep`, its level over azimuth.
+        """
         if target.is_plateau:
             if request := self.plateau_request(target):
                 self.scan(request, Role.SCAN, f"{' and '.join(target.detectors)} scan")
@@ -48,7 +62,7 @@ class Place:
         for traces in self.scanner.read(replace(self.reading_request(target), hz=hz), activity):
             prescan_hz = target.start_hz if is_peak else None
             self.record.add(
-                [replace(trace, prescan_hz=prescan_hz) for trace in self._labelled(traces, Role.FINAL)]
+                [replace(trace, prescan_hz=prescan_hz) for trace in self._labelled(traces, Role.FINAL, sweep)]
             )
 
     def reading_request(self, target: Target) -> ReadingRequest:
@@ -120,9 +134,17 @@ class Place:
             == target.rbw_hz
         ]
 
-    def _labelled(self, traces: Sequence[Trace], role: Role) -> list[Trace]:
+    def _labelled(
+        self, traces: Sequence[Trace], role: Role, sweep: Mapping[float, float] | None = None
+    ) -> list[Trace]:
         station = self.station
         return [
-            replace(trace, role=role, position=station.position, mode=station.mode, name=station.label)
+            replace(
+                with_pose(trace, self.pose, sweep),
+                role=role,
+                position=station.position,
+                mode=station.mode,
+                name=station.label,
+            )
             for trace in traces
         ]

@@ -26,6 +26,8 @@ class Scanner:
         self._done_s = 0.0
         # The instrument time of the work that is known and not yet done.
         self.left_s = 0.0
+        # Called with the frequency before each reading.
+        self.aim: Callable[[float], None] | None = None
 
     def reading_s(self, request: ReadingRequest) -> float:
         return request.dwell_s * (1 if self._receiver.capabilities.simultaneous else len(request.detectors))
@@ -43,6 +45,8 @@ class Scanner:
             self._count(seconds, planned)
 
     def read(self, request: ReadingRequest, activity: str, *, planned: bool = True) -> Iterator[list[Trace]]:
+        if self.aim:
+            self.aim(request.hz)
         text, seconds = f"{activity}: {format_frequency(request.hz)}", self.reading_s(request)
         for traces, _ in self._attempts(request, self._receiver.read, text, seconds):
             yield traces

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, TypeVar
 
+from app.bench.mover import Mover
+from app.bench.operator import Operator
+from app.bench.positioning import Positioning
 from instruments.errors import Cancelled, InstrumentError
 from instruments.receiver import Capabilities, Receiver
 
@@ -39,6 +42,7 @@ class Worker:
         self.had_fault = False
         # The newest commands and replies that nobody has taken out yet.
         self.log: deque[str] = deque(maxlen=LOG_LINES)
+        self.positioning = Positioning()
         self._receiver: Receiver | None = None
         self._server: Server | None = None
         self._pool = ThreadPoolExecutor(1, "emcbench-instrument")
@@ -54,6 +58,10 @@ class Worker:
 
     def use(self, task: Callable[[Receiver], Outcome]) -> Future[Outcome]:
         return self._submit(lambda: self._use(task))
+
+    def mover(self, operator: Operator) -> Mover:
+        """For a task: it moves the connected drives, and asks `operator` for the rest."""
+        return Mover(operator, self.positioning.positioner, self.cancel)
 
     def inject(self, fault: str) -> None:
         """Have the simulated bench show the fault of this name."""
@@ -73,6 +81,7 @@ class Worker:
         self.stop()
         self.disconnect()
         self._pool.shutdown()
+        self.positioning.close()
 
     def _submit(self, task: Callable[[], Outcome]) -> Future[Outcome]:
         stops = self._stops
@@ -92,7 +101,9 @@ class Worker:
             if isinstance(target, Simulation):
                 from instruments.simulator import serve
 
-                self._server = serve(target.model, speed=target.speed, eut=target.eut)
+                self._server = serve(
+                    target.model, speed=target.speed, eut=target.eut, follows=self.positioning.simulated_pose
+                )
                 self.simulation, self.address = target, self._server.resource
             else:
                 self.address = target

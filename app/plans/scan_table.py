@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from math import ceil
 
+from app.plans.poses import prescan_poses
 from limits.basis import Basis
 from limits.lines import DEFAULT_STEP_BANDWIDTHS, Limit, LimitLine, usual_bandwidth_hz
 from limits.spans import Span, hull, intersect, subtract
@@ -64,7 +65,8 @@ def scan_table(plan: Plan, basis: Basis) -> list[ScanRow]:
 def plan_duration_s(plan: Plan, rows: Sequence[ScanRow]) -> float:
     """Ambient and prescans on a stepping receiver. The final readings depend on the EUT."""
     ambient_s = sum(row.duration_s for row in rows if row.bands and plan.procedure.ambient)
-    return ambient_s + len(plan.modes) * sum(row.duration_s for row in rows)
+    passes = {each.name: len(prescan_poses(each.name, plan.procedure.maximising)) for each in plan.positions}
+    return ambient_s + len(plan.modes) * sum(row.duration_s * passes[row.position] for row in rows)
 
 
 def _rows_at(position: Position, basis: Basis, between_bands: bool) -> list[ScanRow]:

@@ -65,6 +65,7 @@ class ScpiDriver(Driver):
             f"SIM:EUT {'ON' if stage.eut_on else 'OFF'}",
             f"SIM:COMB {'ON' if stage.comb_on else 'OFF'}",
             f"SIM:PAD {stage.pad_db:g}",
+            *([f'SIM:POSE "{stage.pose_text}"'] if stage.pose_text else []),
         )
         self._check_errors()
 

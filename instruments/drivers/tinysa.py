@@ -94,6 +94,7 @@ class TinySa(Driver):
             f"sim eut {'on' if stage.eut_on else 'off'}",
             f"sim comb {'on' if stage.comb_on else 'off'}",
             f"sim pad {stage.pad_db:g}",
+            *([f"sim pose {stage.pose_text}"] if stage.pose_text else []),
         )
 
     def _command(self, command: str) -> str:

@@ -1,11 +1,12 @@
 """An instrument's time, which may run faster than the wall clock."""
 
-from math import inf
+from math import inf, isfinite
 from threading import Condition
 from time import monotonic
 
 import numpy as np
 
+from limits.errors import UserError
 from limits.units import Floats
 
 
@@ -13,6 +14,8 @@ class Clock:
     """Times one operation at a time. Callers hold `lock`; waiting releases it, so another link can abort."""
 
     def __init__(self, speed: float) -> None:
+        if not (isfinite(speed) and speed > 0):
+            raise UserError(f"The simulator's speed is {speed:g}. Give a number above 0; 1 is real time.")
         self.speed = speed
         self.lock = Condition()
         self._before_s = self._duration_s = self._began = 0.0

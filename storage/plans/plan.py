@@ -1,8 +1,8 @@
 """A test plan. It holds its equipment's tables, so that it can be shared and run again as it is."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
 from limits.criteria import Deviation
 from storage.plans.equipment import Equipment
@@ -57,6 +57,30 @@ class Setup(Model):
     checklist: dict[str, bool | float | str] = Field(default_factory=dict)
 
 
+class Maximising(Model):
+    """Prescans in several directions, and each final reading where its emission is strongest."""
+
+    azimuth: bool = True
+    height: bool = True
+    # Both, at a position whose name holds neither "horizontal" nor "vertical".
+    polarisation: bool = True
+    prescan_step_deg: float = Field(default=45.0, ge=1, le=180)
+    prescan_heights_m: tuple[PositiveFloat, ...] = Field(default=(1.0, 2.5), min_length=1)
+    search_step_deg: float = Field(default=15.0, ge=1, le=90)
+    height_range_m: tuple[PositiveFloat, PositiveFloat] = (1.0, 4.0)
+    height_step_m: float = Field(default=0.25, ge=0.05, le=1)
+    # The highest peaks of a position that come this close to a line are maximised, besides all open ones.
+    margin_db: NonNegativeFloat = 6.0
+    suspects: PositiveInt = 10
+
+    @model_validator(mode="after")
+    def _heights_agree(self) -> Self:
+        lowest_m, highest_m = self.height_range_m
+        if not all(lowest_m <= each <= highest_m for each in self.prescan_heights_m):
+            raise ValueError("the height range must rise, and hold every prescan height")
+        return self
+
+
 class Procedure(Model):
     attenuation_db: NonNegativeFloat = 10.0
     preamplifier: bool = False
@@ -73,6 +97,7 @@ class Procedure(Model):
     path_tolerance_db: PositiveFloat = 3.0
     # The attenuator that the operator inserts before the preamplifier to check it; None: no such check.
     compression_step_db: PositiveFloat | None = None
+    maximising: Maximising | None = None
 
 
 class Plan(Model):

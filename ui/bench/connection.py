@@ -115,6 +115,12 @@ class ConnectDialog(QDialog):
         layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetMinimumSize)
         layout.addWidget(heading("An instrument at a VISA address"))
         layout.addWidget(self.box)
+        layout.addWidget(
+            text_label(
+                "Connecting presets the instrument. Below its AC range the input is DC-coupled, so use "
+                "a DC block or pulse limiter."
+            )
+        )
         layout.addWidget(heading("Or the simulated bench"))
         layout.addWidget(text_label("A modelled receiver and EUT. Its results are marked SIMULATED."))
         layout.addLayout(form)

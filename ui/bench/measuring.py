@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from app.faults import explain
 from instruments.errors import Cancelled
+from limits.errors import UserError
 from storage.plans.files import read_plan
 from storage.plans.plan import Plan
 from ui.bench.bench import Activity, Bench, remembered_simulation
@@ -46,6 +47,8 @@ class Measuring:
         self._commands, self._session, self._docks, self._pages = commands, session, docks, pages
         self._window, self._destination = commands.window, destination
         self._closes_after_run = False
+        # Stops a connected turntable and mast, and then the instrument.
+        self.drives_stop: Callable[[], None] = self.stop_instrument
         self.bench = bench = Bench(session)
         self.dialog = ConnectDialog(self._window, bench)
         self.running = Running(session, bench, self.dialog, destination)
@@ -100,7 +103,7 @@ class Measuring:
         add("Con&tinue after this step", running.answer, "F8", lambda: running.prompt)
         add("&Pause", running.pause, "F6", lambda: running.is_running and not running.is_paused)
         add("&Resume", running.resume, "F7", running.can_resume)
-        add("&Stop", self._stop, "Ctrl+.", lambda: self.bench.activity)
+        add("&Stop", self._stop, "Ctrl+.", lambda: self.bench.activity or self._has_drives)
         self._commands.menu("Measure").addSeparator()
         self._pages.welcome.offer(self.new, "Set up a test, on an instrument or the simulator.")
 
@@ -131,7 +134,11 @@ class Measuring:
     def _open_wizard(self, plan: Plan | None = None) -> None:
         from ui.wizard import PlanWizard
 
-        wizard = PlanWizard(self._window, self._destination(), plan)
+        try:
+            wizard = PlanWizard(self._window, self._destination(), plan)
+        except UserError as error:
+            show_problem(self._window, str(error))
+            return
         wizard.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         wizard.accepted.connect(lambda: self._measure(wizard.plan if wizard.measure_now else None))
         wizard.open()
@@ -144,7 +151,14 @@ class Measuring:
         if plan:
             self.running.start(plan)
 
+    @property
+    def _has_drives(self) -> bool:
+        return self.bench.worker.positioning.positioner is not None
+
     def _stop(self) -> None:
+        (self.drives_stop if self._has_drives else self.stop_instrument)()
+
+    def stop_instrument(self) -> None:
         if self.running.is_running:
             self.running.stop()
         else:

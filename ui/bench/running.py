@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 
 from app.bench.attendant import Attendant, Prompt, added_targets
 from app.bench.measurement import Measurement
+from app.bench.mover import Mover
 from app.bench.operator import Target
 from app.faults import explain
 from app.review import Review
@@ -33,12 +34,12 @@ class _Order:
     # Opened on the instrument's thread.
     project: Project | None = None
 
-    def carry_out(self, receiver: Receiver, attendant: Attendant) -> None:
+    def carry_out(self, receiver: Receiver, attendant: Attendant, mover: Mover) -> None:
         self.project = project = Project(self.path, create=self.run_id is None)
         if self.run_id is None:
-            measurement = Measurement.start(project, self.plan, receiver, attendant)
+            measurement = Measurement.start(project, self.plan, receiver, attendant, mover)
         else:
-            measurement = Measurement.resume(project, self.run_id, receiver, attendant)
+            measurement = Measurement.resume(project, self.run_id, receiver, attendant, mover)
         self.run_id = measurement.run_id
         measurement.run()
 
@@ -129,7 +130,10 @@ class Running(QObject):
             return
         self._attendant = attendant = Attendant(self._bench.worker.cancel)
         self._review, self._stopping = None, False
-        self._bench.use(Activity.MEASURING, lambda receiver: order.carry_out(receiver, attendant), self._end)
+        mover = self._bench.worker.mover(attendant)
+        self._bench.use(
+            Activity.MEASURING, lambda receiver: order.carry_out(receiver, attendant, mover), self._end
+        )
         self._follow()
 
     def _follow(self) -> None:

@@ -1,7 +1,7 @@
 """Measuring a plan from the command line."""
 
 import sys
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Annotated
 
@@ -19,16 +19,22 @@ def run_plan(
     resource: Annotated[str, Option(help="The instrument's VISA address.")],
     yes: Annotated[bool, Option("--yes", help="Confirm the operator's steps without asking.")] = False,
     resume: Annotated[bool, Option("--resume", help="Go on with this plan's last unfinished run.")] = False,
+    positioner: Annotated[str, Option(help="The controller: ets2090, emcenter, maturo or innco.")] = "",
+    turntable: Annotated[str, Option(help="The turntable's VISA address.")] = "",
+    mast: Annotated[str, Option(help="The mast's VISA address.")] = "",
     png: Picture = None,
     as_json: AsJson = False,
 ) -> None:
     """Measure a plan, and store it as a run."""
-    from instruments.drivers import connect
-
+    from app.bench.directions import planned_poses
     from app.bench.measurement import Measurement
+    from app.bench.mover import Mover
     from app.plans.basis import basis_of
     from app.runs import unfinished_run_of
+    from instruments.drivers import connect
     from instruments.errors import Cancelled, InstrumentError
+    from instruments.positioners.hookup import usual_hookup
+    from instruments.positioners.positioner import Positioner
     from storage.plans.files import read_plan
     from storage.project.file import Project
     from ui.cli.console_operator import ConsoleOperator
@@ -36,12 +42,29 @@ def run_plan(
     plan = read_plan(plan_path)
     basis_of(plan)  # a mistake in the plan's limit is told before an instrument is touched
     run_id = unfinished_run_of(Project(project_path), plan) if resume else None
-    with closing(connect(resource)) as receiver, ConsoleOperator(yes) as operator:
+    with ExitStack() as stack:
+        drives = None
+        if positioner or turntable or mast:
+            drives = stack.enter_context(
+                closing(Positioner(usual_hookup(positioner.lower(), turntable, mast)))
+            )
+        receiver = stack.enter_context(closing(connect(resource)))
+        operator = stack.enter_context(ConsoleOperator(yes))
+        mover = Mover(operator, drives)
+        if (
+            yes
+            and not receiver.capabilities.simulated
+            and not all(mover.by_motor(pose) == pose for pose in planned_poses(plan))
+        ):
+            raise UserError(
+                f'The plan "{plan.name}" turns the EUT or moves the antenna, and with --yes nobody would. '
+                "Give --positioner with --turntable and --mast, or leave out --yes."
+            )
         project = Project(project_path, create=True)
         if run_id is None:
-            measurement = Measurement.start(project, plan, receiver, operator)
+            measurement = Measurement.start(project, plan, receiver, operator, mover)
         else:
-            measurement = Measurement.resume(project, run_id, receiver, operator)
+            measurement = Measurement.resume(project, run_id, receiver, operator, mover)
         kept = f"Run {measurement.run_id} keeps every finished segment. Add --resume to go on with it."
         try:
             review = measurement.run()

@@ -20,7 +20,14 @@ def simulate(
     ] = None,
 ) -> None:
     """Serve a simulated instrument until Ctrl+C."""
-    from instruments.simulator import Fault, serve
+    from instruments.simulator import POSITIONERS, Fault, ServedPositioner, serve
+
+    if model.lower() in POSITIONERS:
+        with ServedPositioner(model, port, speed) as served:
+            _serve(
+                f"SIMULATED {model}: turntable at {served.table.resource}, mast at {served.mast.resource}."
+            )
+        return
 
     faults = []
     for each in fault or []:
@@ -32,13 +39,15 @@ def simulate(
                 f'There is no fault "{each}". Choose one of: {", ".join(Fault)}. '
                 "To let 100 commands pass first, write drop:100."
             ) from None
-    with serve(model, port, speed, eut) as server, suppress(KeyboardInterrupt):
+    with serve(model, port, speed, eut) as server:
         for kind_and_count in faults:
             server.inject(*kind_and_count)
-        print(
-            f"SIMULATED {model} at {server.resource} (EUT {eut}, speed {speed:g}). Ctrl+C ends it.",
-            flush=True,
-        )
+        _serve(f"SIMULATED {model} at {server.resource} (EUT {eut}, speed {speed:g}).")
+
+
+def _serve(greeting: str) -> None:
+    with suppress(KeyboardInterrupt):
+        print(f"{greeting} Ctrl+C ends it.", flush=True)
         while True:
             # Unlike a wait on a lock, a sleep ends at Ctrl+C on Windows too.
             time.sleep(3600)

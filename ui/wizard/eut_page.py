@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPlainTextEdit, QVBoxLayou
 
 from app.plans.draft import Draft
 from ui.widgets.fields import form_layout
-from ui.widgets.labels import heading, text_label
-from ui.wizard.page import Page, colour_text
+from ui.widgets.labels import colour_text, heading, text_label
+from ui.wizard.page import Page
 
 _FIELDS = {
     "name": ("Name", "Such as: seat heater control unit"),

@@ -9,9 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 from app.plans.draft import Draft
 from limits.errors import UserError
 from storage.methods import Option
-from ui.widgets.fields import FrequencyField
+from ui.widgets.fields import FrequencyField, empty
 from ui.widgets.labels import show_problem, text_label, tooltip
-from ui.wizard.page import empty
 
 
 class OptionRow(QWidget):

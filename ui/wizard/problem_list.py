@@ -6,9 +6,8 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from app.plans.checks import Problem
 from limits.result import Verdict
-from ui.widgets.fields import scrolling
-from ui.widgets.labels import heading, text_label
-from ui.wizard.page import colour_text, empty
+from ui.widgets.fields import empty, scrolling
+from ui.widgets.labels import colour_text, heading, text_label
 
 
 class ProblemList(QWidget):

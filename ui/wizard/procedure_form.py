@@ -2,12 +2,14 @@
 
 from functools import partial
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QWidget
 
 from app.plans.draft import Draft
-from ui.widgets.fields import form_layout
+from storage.plans.plan import Maximising
+from ui.widgets.fields import check_box, form_layout, push_button, row_layout
 from ui.widgets.labels import tooltip
+from ui.wizard.maximising_dialog import MaximisingDialog
 
 _SWITCHES = {
     "ambient": ("Measure the ambient first", "With the EUT off. It must be 6 dB under the limit."),
@@ -52,6 +54,16 @@ class ProcedureForm(QWidget):
             box.setChecked(getattr(draft.procedure, key))
             box.toggled.connect(partial(self._set, key))
             form.addRow(box)
+        self.maximise = check_box("Maximise", checked=draft.procedure.maximising is not None)
+        self.maximise.setToolTip(
+            tooltip("Over azimuth, height and polarisation: by turntable and mast, or by hand.")
+        )
+        self.directions_button = push_button("Directions…")
+        self.directions_button.setEnabled(self.maximise.isChecked())
+        self.maximise.toggled.connect(self.directions_button.setEnabled)
+        self.maximise.toggled.connect(lambda on: self._set("maximising", Maximising() if on else None))
+        self.directions_button.clicked.connect(self._ask_for_directions)
+        form.addRow(row_layout(self.maximise, self.directions_button))
         for key, (label, least, hint) in _NUMBERS.items():
             value = getattr(draft.procedure, key) or 0
             field = self.numbers[key] = QDoubleSpinBox(suffix=" dB", decimals=1)
@@ -62,7 +74,13 @@ class ProcedureForm(QWidget):
             form.addRow(label, field)
         self.numbers["compression_step_db"].setSpecialValueText("none")
 
-    def _set(self, key: str, value: bool | float) -> None:
+    def _ask_for_directions(self) -> None:
+        dialog = MaximisingDialog(self, self._draft.procedure.maximising or Maximising())
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(lambda: self._set("maximising", dialog.wanted))
+        dialog.open()
+
+    def _set(self, key: str, value: bool | float | Maximising | None) -> None:
         wanted = None if key == "compression_step_db" and not value else value
         self._draft.procedure = self._draft.procedure.model_copy(update={key: wanted})
         self.changed.emit()

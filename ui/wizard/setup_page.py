@@ -20,11 +20,11 @@ from limits.errors import UserError
 from limits.frequency import format_frequency
 from limits.result import Verdict
 from storage.methods import Item
-from ui.widgets.fields import push_button, scrolling
-from ui.widgets.labels import heading, show_problem, text_label, tooltip
+from ui.widgets.fields import empty, push_button, scrolling
+from ui.widgets.labels import colour_text, heading, show_problem, text_label, tooltip
 from ui.wizard.drawing import DrawingView
 from ui.wizard.options import OptionRow
-from ui.wizard.page import Page, colour_text, empty
+from ui.wizard.page import Page
 
 _MARKS = {True: ("✓ ", Verdict.PASS), False: ("✗ ", Verdict.FAIL), None: ("", None)}
 

@@ -1,19 +1,23 @@
 """What an instrument reads on the bench as it stands."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from urllib.parse import unquote
 
 import numpy as np
 
+from instruments.positioners.pose import Polarisation, Pose
 from instruments.receiver import Frontend, Stage
-from instruments.simulator.syntax import boolean, number
+from instruments.simulator.syntax import boolean, choice, number
 from instruments.simulator.world import paths
 from instruments.simulator.world.euts import Eut
+from instruments.simulator.world.pattern import pattern_db
 from instruments.simulator.world.sources import Harmonics, Tuning, power
+from limits.trace import EQUIPMENT_NOISE
 from limits.units import Detector, Floats
 
 DBM_TO_DBUV = 106.99
-STAGE_COMMANDS = ("method", "position", "mode", "eut", "comb", "pad")
+STAGE_COMMANDS = ("method", "position", "mode", "eut", "comb", "pad", "pose")
 
 _SEED = 25
 _COMB_DBUV = 70.0
@@ -36,9 +40,21 @@ class Input:
     preselected: bool = False
 
 
+def _pose(text: str) -> Pose:
+    """From azimuth_height_polarisation, each of which may be empty."""
+    azimuth, height, polarisation, *_ = f"{text}__".split("_")
+    word = polarisation and choice("VERTICAL", "HORIZONTAL")(polarisation)
+    return Pose(
+        number(-720, 720)(azimuth) if azimuth else None,
+        number(0, 10)(height) if height else None,
+        Polarisation[word] if word else None,
+    )
+
+
 class Bench:
-    def __init__(self, eut: Eut) -> None:
-        self._eut = eut
+    def __init__(self, eut: Eut, follows: Callable[[], Pose] = Pose) -> None:
+        """`follows` tells where a simulated positioner stands, which outranks what a command says."""
+        self._eut, self._follows = eut, follows
         self._random = np.random.default_rng(_SEED)
         self._stage = Stage()
 
@@ -47,7 +63,7 @@ class Bench:
         stage, value = self._stage, unquote(value)
         match what:
             case "method":
-                self._stage = replace(stage, method=value)
+                self._stage = replace(stage, method=value, pose=Pose())
             case "position":
                 self._stage = replace(stage, position=value)
             case "mode":
@@ -58,6 +74,8 @@ class Bench:
                 self._stage = replace(stage, comb_on=boolean(value))
             case "pad":
                 self._stage = replace(stage, pad_db=number(0, 200, "DB")(value))
+            case "pose":
+                self._stage = replace(stage, pose=_pose(value))
 
     def read(self, tuning: Tuning, at: Input) -> tuple[Floats, bool]:
         """The levels in dBµV, and whether the input is overloaded. An overloaded input reads low."""
@@ -81,6 +99,8 @@ class Bench:
         if stage.eut_on:
             total += sum(source.power(tuning, stage, self._random) for source in eut.sources)
             total *= power(paths.coupling_db(stage, tuning.hz)) / (1 + power(eut.overdrive_db - stage.pad_db))
+            if paths.has_antenna(stage):
+                total *= power(pattern_db(stage.pose.updated(self._follows()), tuning.hz))
         if stage.comb_on:
             low, high = (
                 Harmonics(spacing_hz, ((1, _COMB_DBUV),)).power(tuning, stage, self._random)
@@ -98,6 +118,8 @@ class Bench:
         floor = floor * (1 + 1e6 / np.maximum(tuning.hz, 1e3))
         if self._eut.connected and (gain_db := paths.amplifier_db(self._stage)):
             floor += power(_AMPLIFIER_NOISE_DBUV + gain_db)
+        if self._stage.mode != EQUIPMENT_NOISE:
+            floor += power(self._eut.antenna_noise_dbuv + paths.amplifier_db(self._stage))
         over_db, scatter_db = _NOISE_DB[tuning.detector]
         scatter = scatter_db * self._random.standard_normal(len(tuning.hz)).clip(-3, 3)
         return floor * (tuning.rbw_hz / 120e3) * power(over_db + scatter)

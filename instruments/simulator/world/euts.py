@@ -11,6 +11,8 @@ class Eut:
     connected: bool = True
     # How far it drives an external preamplifier past the point of 3 dB compression.
     overdrive_db: float = -100.0
+    # The average noise in 120 kHz of an active antenna, which a termination takes away.
+    antenna_noise_dbuv: float = -300.0
 
 
 # fmt: off
@@ -48,5 +50,6 @@ EUTS = {
     "loud": Eut((_LOUD_SWITCHER, _CLOCK, _MOTOR)),
     "unplugged": replace(_DEMO, connected=False),
     "compressing": replace(_DEMO, overdrive_db=3),
+    "noisy-antenna": Eut((_FILTERED_SWITCHER, _FILTERED_CLOCK, _FILTERED_MOTOR), antenna_noise_dbuv=12),
     "drifting": Eut((replace(_SWITCHER, drift=0.0015), _CLOCK, _MOTOR)),
 }

@@ -66,6 +66,10 @@ def coupling_db(stage: Stage, hz: Floats) -> Floats:
     return db
 
 
+def has_antenna(stage: Stage) -> bool:
+    return _path(stage).has_antenna
+
+
 def amplifier_db(stage: Stage) -> float:
     return _path(stage).amplifier_db
 

@@ -5,9 +5,11 @@ import time
 
 import pytest
 
-from instruments.simulator import MODELS, Fault, serve
+from instruments.simulator import MODELS, Fault, ServedPositioner, serve
 from resources import ROOT
+from storage.plans.files import write_plan
 from storage.project.file import Project
+from tests.app.bench.test_maximising import plan_for
 
 PLAN = ROOT / "plans" / "voltage.toml"
 
@@ -69,3 +71,30 @@ def test_a_killed_run_keeps_what_was_listed_and_resumes(emcbench, project):
     assert (run["verdict"], run["points"] >= seen[0]["points"]) == ("INCOMPLETE", True)
     with serve("esr", speed=1e5, eut="filtered") as bench:
         assert emcbench(*arguments[:5], bench.resource, "--yes", "--resume").status == 0
+
+
+def test_a_run_drives_the_turntable_and_mast(emcbench, project, tmp_path):
+    write_plan(tmp_path / "plan.toml", plan_for())
+    with (
+        ServedPositioner("maturo", speed=1e6) as drives,
+        serve("esr", speed=1e5, follows=drives.rig.pose) as bench,
+    ):
+        hookup = [
+            "--positioner",
+            "maturo",
+            "--turntable",
+            drives.table.resource,
+            "--mast",
+            drives.mast.resource,
+        ]
+        done = emcbench(
+            "run",
+            tmp_path / "plan.toml",
+            "--project",
+            project,
+            "--resource",
+            bench.resource,
+            "--yes",
+            *hookup,
+        )
+    assert (done.status, "Turn the EUT" in done.err) == (1, False)

@@ -1,0 +1,73 @@
+"""The directions in which a run looks for each emission."""
+
+from pydantic import ValidationError
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QLineEdit, QWidget
+
+from limits.result import Verdict
+from storage.plans.plan import Maximising
+from ui.widgets.fields import check_box, form_layout
+from ui.widgets.labels import colour_text, text_label
+
+_SWITCHES = {
+    "azimuth": "Turn the EUT",
+    "height": "Move the antenna up and down",
+    "polarisation": "Both polarisations",
+}
+# Label, unit, least and most.
+_NUMBERS = {
+    "prescan_step_deg": ("A prescan every", "°", 1, 180),
+    "search_step_deg": ("Search in steps of", "°", 1, 90),
+    "height_step_m": ("and of", " m", 0.05, 1),
+    "margin_db": ("Maximise peaks within", " dB", 0, 60),
+    "suspects": ("At most", " peaks", 1, 200),
+}
+_HEIGHTS = {"prescan_heights_m": "Prescan heights (m)", "height_range_m": "Lowest and highest (m)"}
+
+
+class MaximisingDialog(QDialog):
+    def __init__(self, parent: QWidget, wanted: Maximising) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Maximising")
+        self.wanted = wanted
+        self.switches = {
+            key: check_box(label, checked=getattr(wanted, key)) for key, label in _SWITCHES.items()
+        }
+        self.heights = {key: QLineEdit("; ".join(f"{m:g}" for m in getattr(wanted, key))) for key in _HEIGHTS}
+        self.numbers: dict[str, QDoubleSpinBox] = {}
+        self.message = text_label("Without a connected turntable or mast, the run asks you for each move.")
+        form = form_layout(self)
+        form.setContentsMargins(10, 10, 10, 10)
+        for box in self.switches.values():
+            form.addRow(box)
+        for key, label in _HEIGHTS.items():
+            form.addRow(label, self.heights[key])
+        for key, (label, unit, least, most) in _NUMBERS.items():
+            field = self.numbers[key] = QDoubleSpinBox(
+                suffix=unit, decimals={" m": 2, " peaks": 0}.get(unit, 1)
+            )
+            field.setRange(least, max(most, getattr(wanted, key)))
+            field.setValue(getattr(wanted, key))
+            form.addRow(label, field)
+        self.buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        form.addRow(self.message)
+        form.addRow(self.buttons)
+        self.buttons.accepted.connect(self._take)
+        self.buttons.rejected.connect(self.reject)
+
+    def _take(self) -> None:
+        values: dict[str, object] = {key: box.isChecked() for key, box in self.switches.items()}
+        values |= {key: field.value() for key, field in self.numbers.items()}
+        values["suspects"] = round(self.numbers["suspects"].value())
+        try:
+            for key, field in self.heights.items():
+                values[key] = tuple(map(float, field.text().replace(",", ".").replace(";", " ").split()))
+            self.wanted = Maximising.model_validate(values)
+        except (ValueError, ValidationError):
+            self.message.setText(
+                "Write heights like 1; 2.5. Those of the prescans must lie from the lowest to the highest."
+            )
+            colour_text(self.message, Verdict.FAIL)
+        else:
+            self.accept()
