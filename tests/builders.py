@@ -2,12 +2,16 @@
 
 import numpy as np
 
+from app.judging import review_traces
+from app.runs import store_run
 from limits.basis import Basis
 from limits.choice import LimitChoice
 from limits.criteria import Criteria
 from limits.lines import Limit, LimitLine, ScanRule
 from limits.trace import Overload, Role, Trace
 from limits.units import Detector, Unit
+from storage.limit_files import load_limit
+from storage.project.records import RunDetails
 
 PK, QP, AV = Detector.PK, Detector.QP, Detector.AV
 
@@ -55,3 +59,10 @@ def write_scan(path, pk=40.0, av=20.0, at=None, stop_hz=30e6, header="Frequency 
         rows.append(",".join(map(str, (hz, *levels[: header.count(",")]))))
     path.write_text("\n".join(rows) + "\n", encoding="utf-8")
     return path
+
+
+def store(project, name, traces, limit=None, **details):
+    """A run against `limit`, which is an id or a Basis. Returns its review."""
+    if isinstance(limit, str):
+        limit = Basis(LimitChoice(limit), load_limit(LimitChoice(limit)))
+    return store_run(project, review_traces(RunDetails(name, **details), traces, limit or basis()))

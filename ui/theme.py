@@ -8,6 +8,9 @@ from PySide6.QtWidgets import QApplication
 
 from limits.result import Verdict
 from limits.units import Detector
+from limits.zones import ZoneKind
+
+ZONE_OPACITY = 0.22
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +30,17 @@ class Theme:
     # Shared by a trace and its limit line.
     detectors: Mapping[Detector, str]
     other_detector: str
+    overlays: tuple[str, ...]
     # Readable as text on `background`, and as a fill under text in `background`.
     verdicts: Mapping[Verdict, str]
+
+    def zone_colour(self, kind: ZoneKind) -> str:
+        services = {ZoneKind.SAFETY: self.verdicts[Verdict.FAIL], ZoneKind.SENSITIVE: self.other_detector}
+        return services.get(kind, self.muted)
+
+    def overlay_colour(self, number: int) -> str:
+        """For curves that belong to no detector."""
+        return self.overlays[number % len(self.overlays)]
 
     def detector_colour(self, detector: Detector | None) -> str:
         return self.detectors.get(detector, self.other_detector) if detector else self.other_detector
@@ -46,6 +58,7 @@ LIGHT = Theme(
     simulated="#6b3fb5",
     detectors={Detector.PK: "#0066ad", Detector.QP: "#c4629b", Detector.AV: "#009e73"},
     other_detector="#8a6d1f",
+    overlays=("#d55e00", "#1b2128", "#b88a00", "#5b3f9e", "#7a4a2b", "#2a8fa3"),
     verdicts={Verdict.PASS: "#17753a", Verdict.INCOMPLETE: "#a85f00", Verdict.FAIL: "#c4211c"},
 )
 DARK = Theme(
@@ -60,6 +73,7 @@ DARK = Theme(
     simulated="#bb9cf2",
     detectors={Detector.PK: "#56b4e9", Detector.QP: "#e58fc0", Detector.AV: "#1fbf8f"},
     other_detector="#e0d55a",
+    overlays=("#ff9147", "#e4e8ed", "#f0e442", "#b39dff", "#d1a27f", "#6fe0e8"),
     verdicts={Verdict.PASS: "#55c97c", Verdict.INCOMPLETE: "#f2ad3d", Verdict.FAIL: "#ff6e66"},
 )
 

@@ -97,3 +97,6 @@ class User:
     def import_scans(self, *paths):
         self.drop(*paths)
         self.click(self.shown(ImportDialog).import_button)
+
+    def open_project(self, path):
+        self.drop(path)

@@ -9,7 +9,7 @@ import typer
 
 from app.faults import explain
 from limits.errors import MissingInformation
-from ui.cli import bench, judging, listings, simulate, window
+from ui.cli import bench, judging, listings, series, simulate, window
 from ui.cli.output import ERROR_STATUS, Finished
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -20,6 +20,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "check": judging.check,
     "import": judging.import_files,
     "list": listings.list_runs,
+    "series": series.series,
     "run": bench.run_plan,
     "simulate": simulate.simulate,
 }

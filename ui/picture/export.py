@@ -3,42 +3,54 @@
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QIODevice, QRect, QSaveFile, QSize, QSizeF
-from PySide6.QtGui import QGuiApplication, QImage, QImageWriter, QPainter
+from PySide6.QtGui import QImage, QImageWriter, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
 from app.review import Review
 from limits.errors import UserError
 from ui.picture.headless import ensure_application
 from ui.picture.page import paint_page
+from ui.plot.scene import Scene
 from ui.plot.view import View
 
 SIZE = QSize(1920, 1080)
 
 
 def render_picture(
-    review: Review, view: View | None = None, position: str | None = None, size: QSize = SIZE
+    review: Review,
+    view: View | None = None,
+    position: str | None = None,
+    size: QSize = SIZE,
+    scene: Scene | None = None,
 ) -> QImage:
+    """`scene` takes the place of the review's plain one, to add overlays."""
     ensure_application()
     # With an alpha channel Qt smooths text in grey; coloured fringes would show in print.
     image = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
     image.fill("white")
     with QPainter(image) as painter:
-        paint_page(painter, QSizeF(size), review, view, position)
+        paint_page(painter, QSizeF(size), review, view, position, scene)
     return image.convertToFormat(QImage.Format.Format_RGB32)
 
 
 def save_picture(
-    review: Review, path: Path | str, view: View | None = None, position: str | None = None
+    review: Review,
+    path: Path | str,
+    view: View | None = None,
+    position: str | None = None,
+    scene: Scene | None = None,
 ) -> None:
     """Write PNG or SVG, by the ending. A file that is there already stays whole if the writing fails."""
     path = Path(path)
-    write = {".png": _write_png, ".svg": _write_svg}.get(path.suffix.lower())
-    if write is None:
+    if path.suffix.lower() not in (".png", ".svg"):
         raise UserError(f"{path.name}: a picture is saved as PNG or SVG. End its name with .png or .svg.")
     ensure_application()
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    write(buffer, review, view, position)
+    if path.suffix.lower() == ".svg":
+        _write_svg(buffer, review, view, position, scene)
+    else:
+        QImageWriter(buffer, b"png").write(render_picture(review, view, position, scene=scene))
     file = QSaveFile(str(path))
     if not (file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(buffer.data()) > 0 and file.commit()):
         raise UserError(
@@ -47,16 +59,9 @@ def save_picture(
         )
 
 
-def copy_picture(review: Review, view: View | None = None, position: str | None = None) -> None:
-    image = render_picture(review, view, position)
-    QGuiApplication.clipboard().setImage(image)
-
-
-def _write_png(device: QIODevice, review: Review, view: View | None, position: str | None) -> None:
-    QImageWriter(device, b"png").write(render_picture(review, view, position))
-
-
-def _write_svg(device: QIODevice, review: Review, view: View | None, position: str | None) -> None:
+def _write_svg(
+    device: QIODevice, review: Review, view: View | None, position: str | None, scene: Scene | None
+) -> None:
     # Version 1.1, because the default has no clipping.
     generator = QSvgGenerator(QSvgGenerator.SvgVersion.Svg11)
     generator.setOutputDevice(device)
@@ -65,4 +70,4 @@ def _write_svg(device: QIODevice, review: Review, view: View | None, position: s
     generator.setResolution(96)
     generator.setTitle(f"Emission test: {review.result.verdict}")
     with QPainter(generator) as painter:
-        paint_page(painter, QSizeF(SIZE), review, view, position)
+        paint_page(painter, QSizeF(SIZE), review, view, position, scene)

@@ -33,10 +33,15 @@ _TOPIC_COLOURS = {
 
 
 def paint_page(
-    painter: QPainter, size: QSizeF, review: Review, view: View | None = None, position: str | None = None
+    painter: QPainter,
+    size: QSizeF,
+    review: Review,
+    view: View | None = None,
+    position: str | None = None,
+    scene: Scene | None = None,
 ) -> None:
     """What must be printed always is: first the plot shrinks, and then the type of the whole page."""
-    scene = Scene.of_review(review, position)
+    scene = scene or Scene.of_review(review, position)
     view = view or scene.whole_view()
     notice = wording.part_notice(review, scene, view, position)
     scale = min(size.width() / 1920, size.height() / 1080)

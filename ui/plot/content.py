@@ -15,7 +15,7 @@ from ui.plot.marks import paint_marks
 from ui.plot.reduce import Indices, confined, outlines
 from ui.plot.scene import Scene, Stroke
 from ui.plot.view import Frame
-from ui.theme import translucent
+from ui.theme import ZONE_OPACITY, translucent
 
 # Qt's time to stroke a wide line grows with the square of its length, so it gets short pieces.
 _PIECE = 24
@@ -36,6 +36,10 @@ def _paint_ranges(ink: Ink, frame: Frame, scene: Scene) -> None:
     for ends in scene.unmeasured:
         if frame.view.overlaps(*ends):
             ink.hatch(frame.strip(*ends))
+    for zone in scene.zones:
+        if frame.view.overlaps(zone.start_hz, zone.stop_hz):
+            colour = translucent(ink.theme.zone_colour(zone.kind), ZONE_OPACITY)
+            ink.painter.fillRect(frame.strip(zone.start_hz, zone.stop_hz), colour)
     for span in scene.spans:
         if frame.view.overlaps(span.start_hz, span.stop_hz):
             colour = translucent(span.colour or ink.theme.accent, 0.13)

@@ -11,6 +11,7 @@ from limits.trace import Overload, Role
 from limits.units import Detector
 from ui.plot.ink import Ink, Symbol, final_symbol, pen
 from ui.plot.scene import Scene, Stroke
+from ui.theme import ZONE_OPACITY, translucent
 
 # The width of an entry's sample, in ems.
 _SAMPLE = 1.5
@@ -21,6 +22,7 @@ class Sample(Enum):
     LIMIT = auto()
     OTHER_LIMIT = auto()
     HATCH = auto()
+    ZONE = auto()
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,11 @@ def legend_entries(scene: Scene, ink: Ink) -> list[Entry]:
     for curve in scene.curves:
         entries.append(Entry(curve.label, Sample.TRACE, curve.colour or ink.theme.muted, curve.style))
     entries += _not_required(scene, ink)
+    start_hz, stop_hz = scene.range_hz
+    for zone in scene.zones:
+        if zone.start_hz < stop_hz and start_hz < zone.stop_hz:
+            label = zone.kind[0].upper() + zone.kind[1:] + ", not judged" * zone.kind.exempts
+            entries.append(Entry(label, Sample.ZONE, ink.theme.zone_colour(zone.kind)))
     standings = {reading.standing for reading in scene.readings}
     for present, entry in (
         (Standing.EXCEEDED in standings, Entry("Limit exceeded", Symbol.EXCEEDED)),
@@ -110,6 +117,9 @@ def paint_legend(ink: Ink, boxes: dict[Entry, QRectF], hidden: Collection[Detect
                 ink.line(start, stop, pen(entry.colour, 1.2, Stroke.DASHED))
             case Sample.HATCH:
                 ink.hatch(QRectF(start.x(), y - 0.4 * ink.em, _SAMPLE * ink.em, 0.8 * ink.em))
+            case Sample.ZONE:
+                patch = QRectF(start.x(), y - 0.4 * ink.em, _SAMPLE * ink.em, 0.8 * ink.em)
+                ink.painter.fillRect(patch, translucent(entry.colour, ZONE_OPACITY))
             case symbol:
                 drop = ink.em / 2 if symbol in (Symbol.EXCEEDED, Symbol.OPEN) else 0
                 ink.symbols(symbol, [QPointF(stop.x() - ink.em / 2, y + drop)], entry.colour)

@@ -1,7 +1,7 @@
 """What the crosshair reads. It uses the full data, never the reduced line on screen."""
 
 from dataclasses import dataclass
-from math import inf
+from math import inf, isfinite
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor
@@ -53,13 +53,30 @@ def read_out(scene: Scene, frame: Frame, x: float, reach: float = 0.5) -> Readou
             row = _row(scene, trace, index)
             best[row.label] = max(best.get(row.label, row), row, key=_height)
     rows = list(best.values())
-    if rows:
+    if not rows:
+        rows = _curve_rows(scene, frame.hz(x - reach), hz, frame.hz(x + reach))
+        hz = max(rows, key=_height).hz if rows else hz
+    else:
         hz = max(rows, key=lambda row: (row.valid, _height(row))).hz
+        rows += _curve_rows(scene, frame.hz(x - reach), hz, frame.hz(x + reach))
     for detector in Detector:
         if detector.value not in best and (limit := _limit(scene, detector, hz)) is not None:
             rows.append(Row(detector.value, detector, hz, limit=limit))
     order = [*Detector, None]
     return Readout(hz, tuple(sorted(rows, key=lambda r: (not r.valid, order.index(r.detector), r.label))))
+
+
+def _curve_rows(scene: Scene, low_hz: float, hz: float, high_hz: float) -> list[Row]:
+    best: dict[str, Row] = {}
+    for curve in scene.curves:
+        if curve.label and len(curve.hz) and curve.hz[0] <= hz <= curve.hz[-1]:
+            first, stop = curve.hz.searchsorted([low_hz, high_hz])
+            first = min(first, len(curve.hz) - 1)
+            index = first + int(curve.level[first : max(stop, first + 1)].argmax())
+            if isfinite(level := float(curve.level[index])):
+                row = Row(curve.label, None, float(curve.hz[index]), level, valid=False)
+                best[row.label] = max(best.get(row.label, row), row, key=_height)
+    return list(best.values())
 
 
 def _height(row: Row) -> float:
@@ -108,7 +125,9 @@ def readout_table(scene: Scene, readout: Readout) -> list[list[str]]:
     """A head, the units, and a line for each row. Columns that are empty throughout are left out."""
     unit = scene.unit.label if scene.unit else "dB"
     raw_units = ", ".join(dict.fromkeys(row.raw_unit for row in readout.rows if row.raw_unit))
-    bands = ", ".join(band.label for band in scene.bands if band.start_hz <= readout.hz <= band.stop_hz)
+    names = [band.label for band in scene.bands if band.start_hz <= readout.hz <= band.stop_hz]
+    names += [zone.name for zone in scene.zones if zone.start_hz <= readout.hz <= zone.stop_hz]
+    bands = ", ".join(dict.fromkeys(names))
     columns = [[format_frequency(readout.hz, 9), bands, *(row.label for row in readout.rows)]]
     if any(row.hz != readout.hz for row in readout.rows):
         columns.append(["At", "", *(format_frequency(row.hz) for row in readout.rows)])

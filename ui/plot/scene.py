@@ -16,6 +16,7 @@ from limits.spans import Span as Range
 from limits.spans import union
 from limits.trace import Origin, Role, Trace
 from limits.units import Detector, Floats, Unit
+from limits.zones import Zone
 from storage.project.records import Marker
 from ui.plot.reduce import Indices, find_breaks
 from ui.plot.view import View
@@ -39,6 +40,7 @@ class Curve:
     # Empty: the theme's muted colour.
     colour: str = ""
     style: Stroke = Stroke.SOLID
+    simulated: bool = False
 
 
 @dataclass(frozen=True)
@@ -65,28 +67,33 @@ class Scene:
     unmeasured: tuple[Range, ...] = ()
     curves: tuple[Curve, ...] = ()
     spans: tuple[Span, ...] = ()
+    zones: tuple[Zone, ...] = ()
 
     @classmethod
     def of_limit(cls, limit: Limit) -> "Scene":
-        return cls(limit.unit, lines=limit.lines)
+        lines = tuple(piece for line in limit.lines for piece in limit.pieces(line))
+        return cls(limit.unit, lines=lines, zones=_exempt_zones(limit))
 
     @classmethod
     def of_review(cls, review: Review, position: str | None = None) -> "Scene":
         """`position` is a position, or a position and mode as the result names them; None shows all."""
-        lines, result = tuple(review.required_lines), review.result
+        lines, result, limit = tuple(review.required_lines), review.result, review.basis.limit
         return cls(
-            unit=review.basis.limit.unit,
+            unit=limit.unit,
             traces=tuple(trace for trace in review.traces if is_at(trace, position)),
             lines=lines,
-            other_lines=tuple(line for line in review.basis.limit.lines if line not in lines),
+            other_lines=tuple(line for line in cls.of_limit(limit).lines if line not in lines),
             readings=tuple(r for r in dict.fromkeys(result.peaks + result.open_peaks) if is_at(r, position)),
             markers=review.markers,
             unmeasured=result.unmeasured,
+            zones=_exempt_zones(limit),
         )
 
     @cached_property
     def simulated(self) -> bool:
-        return any(trace.origin is Origin.SIMULATED for trace in self.traces)
+        return any(trace.origin is Origin.SIMULATED for trace in self.traces) or any(
+            curve.simulated for curve in self.curves
+        )
 
     @cached_property
     def sweeps(self) -> dict[Trace, Indices]:
@@ -152,6 +159,10 @@ class Scene:
 
     def _data(self) -> list[Trace | Curve]:
         return [*self.traces, *(curve for curve in self.curves if len(curve.hz))]
+
+
+def _exempt_zones(limit: Limit) -> tuple[Zone, ...]:
+    return tuple(zone for zone in limit.zones if zone.kind.exempts)
 
 
 def is_at(item: Trace | Reading, position: str | None) -> bool:

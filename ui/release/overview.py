@@ -9,9 +9,8 @@ from limits.result import Verdict
 from limits.units import format_db
 from ui.appearance import current_theme
 from ui.widgets.fields import Choice, push_button, row_layout
-from ui.widgets.labels import text_label
+from ui.widgets.labels import colour_text, text_label
 from ui.widgets.tables import Column, RowTable
-from ui.wizard.page import colour_text
 
 _VERDICTS: dict[State | Decision, Verdict] = {
     State.PASSED: Verdict.PASS,

@@ -6,12 +6,10 @@ from PySide6.QtGui import QGuiApplication, QImage
 
 from storage.scans.own_csv import write_csv
 from ui.picture import render_picture, save_picture
-from ui.widgets.files import ask_to_save
+from ui.widgets.files import PICTURES, ask_to_save
 from ui.window.commands import Commands
 from ui.window.review_view import ReviewView
 from ui.window.session import Session
-
-_PICTURES = "PNG picture (*.png);;SVG drawing (*.svg)"
 
 
 class ExportActions:
@@ -29,7 +27,10 @@ class ExportActions:
         if review := self._session.review:
             view = self._view.plot.view() if zoomed else None
             self._session.jobs.run(
-                partial(render_picture, review, view, self._view.positions.value), self._put_on_clipboard
+                partial(
+                    render_picture, review, view, self._view.positions.value, scene=self._view.plot.scene()
+                ),
+                self._put_on_clipboard,
             )
 
     def _put_on_clipboard(self, picture: QImage) -> None:
@@ -43,11 +44,13 @@ class ExportActions:
                 self._window,
                 "Save the picture",
                 f"{review.details.name} {review.result.verdict}.png",
-                _PICTURES,
+                PICTURES,
             )
         ):
             view = self._view.plot.view() if zoomed else None
-            work = partial(save_picture, review, path, view, self._view.positions.value)
+            work = partial(
+                save_picture, review, path, view, self._view.positions.value, self._view.plot.scene()
+            )
             self._session.jobs.run(work, lambda _: self._session.said.emit(f"Saved {path}"))
 
     def _export_traces(self) -> None:

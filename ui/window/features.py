@@ -4,9 +4,10 @@ from ui.limit_editor import commands as limit_editor
 from ui.positioning import commands as positioning
 from ui.release import commands as release
 from ui.series import commands as series
+from ui.window import service_bands
 from ui.window.parts import Parts
 
 
 def install_features(parts: Parts) -> list[object]:
     """Returns what each feature made, which the window keeps alive."""
-    return [feature.install(parts) for feature in (positioning, limit_editor, series, release)]
+    return [feature.install(parts) for feature in (positioning, limit_editor, series, release, service_bands)]

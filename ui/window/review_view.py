@@ -1,7 +1,10 @@
 """The centre of the window: the verdict over the spectrum."""
 
+from collections.abc import Callable
+
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
+from app.review import Review
 from limits.units import format_db
 from storage.project.records import JudgementSummary
 from ui.appearance import current_theme
@@ -27,6 +30,8 @@ class ReviewView(QWidget):
         self._session = session
         self._shown: object = None
         self._positions: tuple[str, ...] | None = None
+        # Each adds a feature's overlay to the scene. Call `draw` when one has changed.
+        self.overlays: list[Callable[[Scene, Review], Scene]] = []
         self.banner = VerdictBanner(editor)
         self.plot = SpectrumPlot()
         self.positions, self.history = Choice(), Choice()
@@ -42,7 +47,7 @@ class ReviewView(QWidget):
         layout.addWidget(self.plot, 1)
         layout.addLayout(choices)
         session.review_changed.connect(self.refresh)
-        self.positions.activated.connect(self._draw)
+        self.positions.activated.connect(self.draw)
         self.history.activated.connect(lambda: session.show_run(session.run_id or 0, self.history.value))
 
     def refresh(self) -> None:
@@ -71,9 +76,9 @@ class ReviewView(QWidget):
         self.history.select(None if session.problem else review.judgement_id)
         self.history.setPlaceholderText("Go back to a stored result…")
         self.history.setVisible((count > 1 or session.problem is not None) and not session.shows_measuring)
-        self._draw()
+        self.draw()
 
-    def _draw(self) -> None:
+    def draw(self) -> None:
         if (review := self._session.review) is None:
             return
         if self._session.problem:
@@ -81,6 +86,8 @@ class ReviewView(QWidget):
             scene = Scene(review.basis.limit.unit, review.traces)
         else:
             scene = Scene.of_review(review, self.positions.value)
+            for overlay in self.overlays:
+                scene = overlay(scene, review)
         shown = (self._session.project, review.run_id, scene.unit)
         self.plot.set_scene(scene, keep_view=shown == self._shown and self.plot.is_zoomed())
         self._shown = shown

@@ -19,7 +19,7 @@ from limits.result import Note, Topic
 from limits.trace import Origin, Trace
 from limits.units import Detector, Unit
 from storage.project.records import RunDetails
-from ui.picture import copy_picture, render_picture, save_picture
+from ui.picture import render_picture, save_picture
 from ui.plot.scene import Scene
 
 HZ = np.arange(1e6, 2e6 + 1, 5e3)
@@ -94,12 +94,10 @@ def test_a_scope_without_lines_is_drawn(words):
     )
 
 
-def test_file_clipboard_and_image(qapp, tmp_path):
+def test_file_and_image(qapp, tmp_path):
     review = review_of()
     save_picture(review, tmp_path / "结果.PNG")
-    copy_picture(review)
-    assert QImage(str(tmp_path / "结果.PNG")).size() == qapp.clipboard().image().size() == QSize(1920, 1080)
-    qapp.clipboard().clear()
+    assert QImage(str(tmp_path / "结果.PNG")).size() == QSize(1920, 1080)
     assert render_picture(review, size=QSize(800, 600)).pixelColor(0, 599).name() == "#ffffff"
 
 

@@ -1,0 +1,55 @@
+"""What goes into the rule, and what comes out."""
+
+from dataclasses import dataclass
+
+from limits.basis import Basis
+from limits.result import Note, Reading, Result
+from limits.trace import Trace
+from limits.units import Detector, Floats
+
+# How far an emission may move from unit to unit, in percent of its frequency.
+DEFAULT_TOLERANCE_PERCENT = 2.0
+MOST_TOLERANCE_PERCENT = 20.0
+
+
+@dataclass(frozen=True, eq=False)
+class SampleUnit:
+    """One piece of equipment, with its own corrections."""
+
+    name: str
+    raw: tuple[Trace, ...]
+    basis: Basis
+    log: tuple[Note, ...] = ()
+    unfinished: bool = False
+
+
+@dataclass(frozen=True)
+class SeriesRow:
+    """One emission. The level of its reading is mean + k·s."""
+
+    reading: Reading
+    levels: tuple[float, ...]
+    mean: float
+    deviation_db: float
+    # For each unit, whether its level is only an upper bound. The reading is then the most that is possible.
+    bounded: tuple[bool, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesCurve:
+    """Along one line, for drawing. NaN: not known."""
+
+    detector: Detector
+    hz: Floats
+    level: Floats
+    highest_unit: Floats
+    bounded: bool
+
+
+@dataclass(frozen=True, eq=False)
+class SeriesOutcome:
+    names: tuple[str, ...]
+    k: float
+    result: Result
+    rows: tuple[SeriesRow, ...]
+    curves: tuple[SeriesCurve, ...]

@@ -1,0 +1,75 @@
+"""Whether some measurements can be one sample of a series."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+
+from limits.errors import UserError
+from limits.result import Note, Topic
+from limits.series.outcome import SampleUnit
+from limits.series.statistic import USUAL_LEAST_UNITS
+from limits.trace import Role, Trace
+
+# A short typed table may repeat by chance. With more different levels than this, it is a copy.
+_MOST_LEVELS_BY_CHANCE = 20
+
+
+def check_sample(units: Sequence[SampleUnit]) -> list[Note]:
+    """Raises UserError if they cannot. Returns what a reader must know about the sample."""
+    first = units[0]
+    limit, lines = first.basis.limit, first.basis.criteria.required_lines(first.basis.limit)
+    if "in situ" in f"{limit.id} {limit.method} {limit.variant}".casefold().replace("-", " "):
+        raise UserError(
+            "A measurement in situ holds for that installation only (CISPR 11, clause 11). "
+            "Measure the units on a test site."
+        )
+    if limit.discrimination and limit.discrimination.narrowband_only:
+        raise UserError("The 80 %/80 % rule cannot leave out broadband peaks. Judge without that threshold.")
+    for unit in units[1:]:
+        other = unit.basis.limit
+        if (other.id, other.unit, unit.basis.criteria.required_lines(other)) != (limit.id, limit.unit, lines):
+            raise UserError(
+                f'"{unit.name}" and "{first.name}" are judged by different limits or scopes. '
+                "Give all units the same limit, range and bands."
+            )
+    notes = list(_repeats(units))
+    if len(units) < USUAL_LEAST_UNITS:
+        text = f"Only {len(units)} units: CISPR 11 allows that only where five are not to be had (11.1)."
+        notes.append(Note(Topic.WARNING, text))
+    if not limit.standard.startswith("CISPR 11"):
+        notes.append(
+            Note(Topic.WARNING, "The rule is CISPR 11's. Check that this limit's standard allows it.")
+        )
+    return notes
+
+
+def without_short_cuts(unit: SampleUnit) -> SampleUnit:
+    """What excuses a reading of a single unit must not take it out of the statistic."""
+    basis = unit.basis
+    lines = tuple(replace(line, either=False) for line in basis.limit.lines)
+    limit = replace(basis.limit, lines=lines, sufficient_bands=())
+    return replace(
+        unit, basis=replace(basis, limit=limit, criteria=replace(basis.criteria, highest_peaks=None))
+    )
+
+
+def _repeats(units: Sequence[SampleUnit]) -> Iterator[Note]:
+    for one, other in combinations(units, 2):
+        own, others = (
+            [trace for trace in unit.raw if trace.role is not Role.AMBIENT] for unit in (one, other)
+        )
+        shared = [trace for trace in own if any(_same(trace, each) for each in others)]
+        if any(len(np.unique(trace.level)) > _MOST_LEVELS_BY_CHANCE for trace in shared):
+            raise UserError(
+                f'"{one.name}" and "{other.name}" hold the same scan, which would hide the spread between '
+                "units. Give each unit's own measurement once."
+            )
+        if len(shared) == len(own):
+            text = f'"{one.name}" and "{other.name}" have the same readings. Check that they are two units.'
+            yield Note(Topic.WARNING, text)
+
+
+def _same(one: Trace, other: Trace) -> bool:
+    return np.array_equal(one.level, other.level) and np.array_equal(one.hz, other.hz)

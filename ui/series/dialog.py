@@ -1,0 +1,161 @@
+"""Choosing the units of a series, and its result."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QDialog,
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QListWidget,
+    QListWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from app.faults import explain
+from app.runs import open_run
+from app.series import Series, series_of
+from limits.frequency import format_frequency
+from limits.result import Topic
+from limits.series.outcome import DEFAULT_TOLERANCE_PERCENT, MOST_TOLERANCE_PERCENT, SeriesRow
+from limits.units import format_db
+from storage.project.file import Project
+from storage.project.records import RunSummary
+from ui.appearance import current_theme
+from ui.judging.result_tables import ResultTables
+from ui.picture import save_picture
+from ui.plot.scene import Scene
+from ui.plot.spectrum import SpectrumPlot
+from ui.series.scene import series_scene
+from ui.theme import LIGHT
+from ui.widgets.fields import form_layout, push_button, row_layout
+from ui.widgets.files import PICTURES, ask_to_save
+from ui.widgets.jobs import Jobs
+from ui.widgets.labels import colour_text, heading, show_problem, text_label, tooltip
+from ui.widgets.tables import Column, RowTable
+
+
+def _columns(names: Sequence[str]) -> list[Column[SeriesRow]]:
+    def unit(number: int) -> Column[SeriesRow]:
+        return Column(
+            names[number],
+            lambda row: "≤ " * row.bounded[number] + format_db(row.levels[number]),
+            lambda row: row.levels[number],
+        )
+
+    return [
+        Column("Frequency", lambda row: format_frequency(row.reading.hz), lambda row: row.reading.hz),
+        Column("Det.", lambda row: row.reading.detector),
+        Column(
+            "Margin (dB)", lambda row: format_db(row.reading.margin_db), lambda row: row.reading.margin_db
+        ),
+        Column("Mean + k·s", lambda row: format_db(row.reading.level), lambda row: row.reading.level),
+        Column("Mean", lambda row: format_db(row.mean), lambda row: row.mean),
+        Column("s", lambda row: format_db(row.deviation_db), lambda row: row.deviation_db),
+        *map(unit, range(len(names))),
+        Column("Standing", lambda row: row.reading.standing),
+    ]
+
+
+class SeriesDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, project: Project, runs: Sequence[RunSummary], chosen: Sequence[int]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Series production: the 80 %/80 % rule")
+        self._project, self.jobs = project, Jobs(self)
+        self.series: Series | None = None
+        self.units = QListWidget()
+        self.units.setAccessibleName("Units")
+        self.units.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        for run in runs:
+            item = QListWidgetItem(
+                ", ".join(filter(None, [run.details.sample, run.details.name])), self.units
+            )
+            item.setToolTip(tooltip(f"{item.text()}\n{run.limit_title}"))
+            item.setData(Qt.ItemDataRole.UserRole, run.id)
+            item.setCheckState(Qt.CheckState.Checked if run.id in chosen else Qt.CheckState.Unchecked)
+        self.tolerance = QDoubleSpinBox(suffix=" %", decimals=1, maximum=MOST_TOLERANCE_PERCENT)
+        self.tolerance.setValue(DEFAULT_TOLERANCE_PERCENT)
+        self.tolerance.setKeyboardTracking(False)
+        self.tolerance.setToolTip("How far the same emission may lie apart from unit to unit")
+        self.verdict, self.advice = text_label(bold=True, scale=1.3), text_label()
+        self.plot, self.tables, self.levels = SpectrumPlot(), ResultTables(), RowTable()
+        self.tables.insertTab(0, self.levels, "Units")
+        self.tables.setCurrentIndex(0)
+        self.save_button, self.close_button = push_button("&Save picture…"), push_button("Close")
+        self._lay_out()
+        self.units.itemChanged.connect(self._judge)
+        self.tolerance.valueChanged.connect(self._judge)
+        self.tables.range_chosen.connect(self.plot.zoom_to)
+        self.levels.chosen.connect(lambda row: self.plot.zoom_to(row.reading.hz / 1.1, row.reading.hz * 1.1))
+        self.save_button.clicked.connect(self._save)
+        self.close_button.clicked.connect(self.reject)
+        self.jobs.failed.connect(lambda text: show_problem(self, text))
+        self.finished.connect(self.jobs.close)
+        self._judge()
+
+    def _lay_out(self) -> None:
+        form = form_layout()
+        form.addRow("&Frequency tolerance", self.tolerance)
+        left = QVBoxLayout()
+        left.addWidget(heading("One run for each unit"))
+        left.addWidget(self.units)
+        left.addLayout(form)
+        gap, right = QWidget(), QVBoxLayout()
+        right.addWidget(self.verdict)
+        right.addWidget(self.advice)
+        right.addWidget(self.plot, 5)
+        right.addWidget(self.tables, 3)
+        right.addLayout(row_layout(gap, self.save_button, self.close_button, stretched=gap))
+        sides = QHBoxLayout(self)
+        sides.addLayout(left, 1)
+        sides.addLayout(right, 4)
+        self.resize(1200, 660)
+
+    def _judge(self) -> None:
+        items = map(self.units.item, range(self.units.count()))
+        ids = [
+            item.data(Qt.ItemDataRole.UserRole)
+            for item in items
+            if item.checkState() is Qt.CheckState.Checked
+        ]
+        project, tolerance = self._project, self.tolerance.value()
+        self._show_nothing("Judging…")
+        self.jobs.run(
+            lambda: series_of([open_run(project, run_id) for run_id in ids], tolerance),
+            self._show,
+            lambda error: self._show_nothing(explain(error)),
+            topic="series",
+        )
+
+    def _show_nothing(self, text: str) -> None:
+        self.series = None
+        self.verdict.setText("No verdict")
+        colour_text(self.verdict, None)
+        self.advice.setText(text)
+        self.plot.set_scene(Scene())
+        self.tables.show_nothing()
+        self.levels.set_rows([])
+        self.save_button.setEnabled(False)
+
+    def _show(self, series: Series) -> None:
+        self.series, result, limit = series, series.review.result, series.review.basis.limit
+        worst = f": {result.worst.describe()}" if result.worst else ""
+        self.verdict.setText(f"{result.verdict}{' (SIMULATED)' * result.simulated}{worst}")
+        colour_text(self.verdict, result.verdict)
+        facts = f"{limit.title}. Scope: {result.scope}. k = {series.outcome.k:.2f}."
+        self.advice.setText("\n".join([facts, *result.notes_on(Topic.NEXT)[:1]]))
+        self.plot.set_scene(series_scene(series, current_theme()))
+        self.tables.show_result(result, limit.unit)
+        self.levels.set_rows(series.outcome.rows, _columns(series.outcome.names))
+        self.save_button.setEnabled(True)
+
+    def _save(self) -> None:
+        series = self.series
+        if series and (
+            path := ask_to_save(self, "Save the picture", f"{series.review.details.name}.png", PICTURES)
+        ):
+            self.jobs.run(partial(save_picture, series.review, path, scene=series_scene(series, LIGHT)))
