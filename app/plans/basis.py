@@ -12,7 +12,7 @@ def basis_of(plan: Plan) -> Basis:
     choice = LimitChoice(
         wanted.id, wanted.band_classes, wanted.relaxations, wanted.impedance_ohm, wanted.parameters
     )
-    limit = load_limit(choice)
+    limit = load_limit(choice, wanted.file_copy)
     criteria = Criteria(
         range_hz=wanted.range_hz,
         bands=None if wanted.bands is None else find_bands(limit, list(wanted.bands)),

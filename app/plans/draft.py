@@ -10,7 +10,7 @@ from limits.basis import Basis
 from limits.choice import LimitChoice
 from limits.errors import UserError
 from limits.spans import Span
-from storage.limit_files import load_limit
+from storage.limit_files import copy_of, load_limit
 from storage.methods import Method, Option, load_method, method_for
 from storage.methods.catalogue import OWN_SETUP
 from storage.plans.equipment import Category, Equipment
@@ -24,6 +24,7 @@ class Draft:
         basis = basis_of(plan)
         self.basis = replace(basis, criteria=replace(basis.criteria, stations=()), corrections=())
         self.method = load_method(plan.setup.method)
+        self._copies = {plan.limit.id: plan.limit.file_copy}
         self.operator, self.eut, self.procedure = plan.operator, plan.eut, plan.procedure
         self.options = dict(plan.setup.options)
         self.checklist = dict(plan.setup.checklist)
@@ -108,6 +109,7 @@ class Draft:
                 quasi_peak_bands=criteria.quasi_peak_bands,
                 accepted=criteria.accepted,
                 highest_peaks=criteria.highest_peaks,
+                file_copy=copy_of(choice.id) or self._copies.get(choice.id, ""),
             ),
             setup=self.setup,
             procedure=self.procedure,

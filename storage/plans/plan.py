@@ -31,6 +31,8 @@ class LimitPlan(Model):
     quasi_peak_bands: tuple[str, ...] = ()
     accepted: tuple[Deviation, ...] = ()
     highest_peaks: PositiveInt | None = None
+    # The text of a lab's own limit, which stands in if its file is gone.
+    file_copy: str = ""
 
 
 class Position(Model):

@@ -6,10 +6,13 @@ import pytest
 from app import lab_limits
 from app.home import limits_folder
 from app.limit_edits import pasted, with_cells, without_rows
+from app.plans.basis import basis_of
+from app.plans.draft import Draft
 from limits.choice import LimitChoice
 from limits.errors import UserError
 from storage.limit_files import built_in_tables, copy_of, find_table, limit_ids, load_limit
 from storage.limit_files.grid import PK, Grid
+from storage.plans.files import read_plan, write_plan
 
 VOLTAGE = "cispr25-2008/voltage/class5"
 FORMAT_1 = Path(__file__).parents[1] / "storage" / "limit_files" / "lab-format1.toml"
@@ -90,3 +93,12 @@ def test_a_kept_copy_stands_in_for_a_file_that_is_gone_and_shows_up_one_that_cha
 def test_pasted_levels_in_another_unit_are_refused():
     with pytest.raises(UserError, match="dBµA"):
         pasted(lab_limits.copy_for_editing(VOLTAGE), "f (MHz)\tPK (dBuA)\n1\t5\n2\t5\n", (0, 0))
+
+
+def test_a_plan_still_runs_where_the_labs_limit_is_missing(tmp_path):
+    table = lab_limits.add_file(str(FORMAT_1))
+    write_plan(tmp_path / "plan.toml", Draft.for_limit(f"{table.id}/class5").plan())
+    lab_limits.remove(table.id)
+    limit = basis_of(Draft(read_plan(tmp_path / "plan.toml")).plan()).limit
+    assert [line.start_level for line in limit.lines] == [70, 35, 2]
+    assert "the plan's copy" in limit.remarks[-1]

@@ -13,7 +13,7 @@ from limits.criteria import Station
 from limits.lines import Limit, LimitLine
 from limits.result import Reading
 from limits.spans import Span as Range
-from limits.spans import union
+from limits.spans import hull, subtract, union
 from limits.trace import Origin, Role, Trace
 from limits.units import Detector, Floats, Unit
 from limits.zones import Zone
@@ -110,7 +110,13 @@ class Scene:
         ranges: dict[str, list[Range]] = {}
         for line in self.lines:
             ranges.setdefault(line.band, []).append((line.start_hz, line.stop_hz))
-        return [Span(band, *each) for band, parts in ranges.items() if band for each in union(parts)]
+        return [Span(band, *each) for band, parts in ranges.items() if band for each in self._joined(parts)]
+
+    def _joined(self, parts: list[Range]) -> list[Range]:
+        """A band keeps one name across the exempt zones that cut it."""
+        gaps = subtract([hull(parts)], parts)
+        exempt = [zone for zone in self.zones if zone.kind.exempts]
+        return union([*parts, *(gap for gap in gaps if any(gap[0] <= z.start_hz <= gap[1] for z in exempt))])
 
     def without(self, hidden: Iterable[Detector | None]) -> "Scene":
         """The scene less the traces, lines and readings of some detectors."""

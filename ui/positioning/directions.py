@@ -10,10 +10,9 @@ from ui.widgets.tables import Column, RowTable
 from ui.window.session import Session
 
 _COLUMNS: list[Column[Bearing]] = [
-    Column("Frequency", lambda row: format_frequency(row.reading.hz, 5), lambda row: row.reading.hz),
-    Column("Det.", lambda row: row.reading.detector + " final" * row.reading.final),
-    Column("Margin", lambda row: format_db(row.reading.margin_db), lambda row: row.reading.margin_db),
+    Column("At", lambda row: format_frequency(row.reading.hz, 5), lambda row: row.reading.hz),
     Column("Direction", lambda row: row.pose.label),
+    Column("Margin", lambda row: f"{format_db(row.reading.margin_db)} dB, {row.reading.detector}"),
 ]
 
 
