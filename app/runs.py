@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from app.judging import judged_again
 from app.review import Review
@@ -13,6 +14,7 @@ from storage.plans.plan import Plan
 from storage.project.file import Project
 from storage.project.records import SourceFile
 from storage.scans import ScanFile
+from storage.tabular import read_bytes
 
 
 def store_run(project: Project, review: Review, scans: Sequence[ScanFile] = ()) -> Review:
@@ -23,6 +25,22 @@ def store_run(project: Project, review: Review, scans: Sequence[ScanFile] = ()) 
         sources=sources, log=review.log, unfinished=review.unfinished, plan=review.plan,
     )  # fmt: skip
     return replace(review, run_id=run_id, judgement_id=project.runs.history(run_id)[-1].id)
+
+
+def holder_of(project: Project, path: Path) -> int | None:
+    """The run that was imported from a file with the same bytes."""
+    return project.search.holder_of(SourceFile(path.name, read_bytes(path)).sha256)
+
+
+def duplicates_in(project_path: Path, scans: Sequence[ScanFile]) -> list[str]:
+    """A sentence for each file that the project has already."""
+    if not (scans and project_path.exists()):
+        return []
+    search = Project(project_path).search
+    holders = {scan.name: search.holder_of(SourceFile(scan.name, scan.content).sha256) for scan in scans}
+    return [
+        f"{name} is in the project already, as run {run_id}." for name, run_id in holders.items() if run_id
+    ]
 
 
 def open_run(project: Project, run_id: int, judgement_id: int | None = None) -> Review:

@@ -176,6 +176,10 @@ class Limit:
         return ", ".join(filter(None, [standard, self.method, self.variant])) or self.id
 
     @property
+    def standard_title(self) -> str:
+        return edition_title(self.standard, self.edition) or self.title
+
+    @property
     def bands(self) -> tuple[str, ...]:
         """The band names, by rising start frequency."""
         return tuple(dict.fromkeys(line.band for line in sorted(self.lines, key=lambda line: line.start_hz)))

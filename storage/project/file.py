@@ -8,6 +8,7 @@ from storage.project import schema
 from storage.project.database import Database
 from storage.project.photos import Photos
 from storage.project.runs import Runs
+from storage.project.search import Search
 from storage.project.shelf import Shelf
 
 SUFFIX = ".emcproj"
@@ -21,6 +22,7 @@ class Project:
         database = Database(path, create=create)
         self.path = database.path
         self.runs = Runs(database)
+        self.search = Search(database)
         self.photos = Photos(database)
         self.euts = Shelf(database, schema.eut, Eut)
         self.plans = Shelf(database, schema.plan, Plan)

@@ -1,5 +1,6 @@
 """What goes into a project and comes out of it, free of SQLAlchemy."""
 
+import hashlib
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -27,6 +28,10 @@ class RunDetails:
     climate: str = ""
     supply: str = ""
 
+    @property
+    def tag_list(self) -> list[str]:
+        return [tag for each in self.tags.split(",") if (tag := " ".join(each.split()))]
+
 
 @dataclass(frozen=True)
 class RunSummary:
@@ -41,6 +46,11 @@ class RunSummary:
     limit_title: str
     points: int
     simulated: bool
+    # Of the newest judgement. `standard` has its edition.
+    standard: str
+    method: str
+    scope: str
+    positions: str
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,10 @@ class SourceFile:
 
     name: str
     content: bytes
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,11 @@
 """The runs of a project. Traces and finished results are only ever added."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import asdict, fields
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, delete, insert, select, update
+from sqlalchemy import Connection, delete, insert, select, update
 
 from limits.basis import Basis
 from limits.errors import UserError
@@ -24,6 +23,7 @@ from storage.project.records import (
     SourceFile,
     StoredRun,
 )
+from storage.project.search import Query, Search, details_in, search_columns
 
 _LOG = tuple[Note, ...]
 
@@ -46,17 +46,22 @@ class Runs:
     ) -> int:
         """Store a run in one transaction, and return its id."""
         with self._database.write() as connection:
-            values = asdict(details) | _outcome(basis, result)
+            values = asdict(details) | search_columns(details) | _listed(basis, result)
             values |= {"stored_at": datetime.now(), "deleted": False, "unfinished": unfinished}
-            values |= {"log_json": codec.to_json(_LOG, log), "points": 0, "simulated": False}
-            values |= {"plan_json": plan and codec.to_json(Plan, plan)}
+            values |= {"points": 0, "simulated": False}
             run_id: int = connection.execute(
                 insert(schema.run).returning(schema.run.c.id), values
             ).scalar_one()
+            origin = {"log_json": codec.to_json(_LOG, log), "plan_json": plan and codec.to_json(Plan, plan)}
+            connection.execute(insert(schema.origin), {"run_id": run_id, **origin})
             _add_traces(connection, run_id, traces)
             for source in sources:
-                digest = hashlib.sha256(source.content).hexdigest()
-                row = {"run_id": run_id, "name": source.name, "sha256": digest, "content": source.content}
+                row = {
+                    "run_id": run_id,
+                    "name": source.name,
+                    "sha256": source.sha256,
+                    "content": source.content,
+                }
                 connection.execute(insert(schema.source_file), row)
             _add_judgement(connection, run_id, basis, result)
         return run_id
@@ -64,7 +69,7 @@ class Runs:
     def add_judgement(self, run_id: int, basis: Basis, result: Result) -> int:
         """Add a result beside the earlier ones. The run list shows the newest."""
         with self._database.write() as connection:
-            _update(connection, run_id, **_outcome(basis, result))
+            _update(connection, run_id, **_listed(basis, result))
             return _add_judgement(connection, run_id, basis, result)
 
     def add_traces(self, run_id: int, traces: Sequence[Trace]) -> None:
@@ -86,20 +91,16 @@ class Runs:
         """Commit a segment with the result so far, in place of the interim judgement `replaces`."""
         with self._database.write() as connection:
             _add_traces(connection, run_id, traces)
-            _update(
-                connection,
-                run_id,
-                **_outcome(basis, result),
-                log_json=codec.to_json(_LOG, log),
-                unfinished=unfinished,
-            )
+            _update(connection, run_id, **_listed(basis, result), unfinished=unfinished)
+            own = update(schema.origin).where(schema.origin.c.run_id == run_id)
+            connection.execute(own.values(log_json=codec.to_json(_LOG, log)))
             judgement_id = _add_judgement(connection, run_id, basis, result)
             connection.execute(delete(schema.judgement).where(schema.judgement.c.id == replaces))
             return judgement_id
 
     def set_details(self, run_id: int, details: RunDetails) -> None:
         with self._database.write() as connection:
-            _update(connection, run_id, **asdict(details))
+            _update(connection, run_id, **asdict(details), **search_columns(details))
 
     def set_markers(self, run_id: int, markers: Sequence[Marker]) -> None:
         with self._database.write() as connection:
@@ -115,20 +116,15 @@ class Runs:
 
     def summaries(self, *, deleted: bool = False) -> list[RunSummary]:
         """The runs, oldest first."""
-        query = select(schema.run).where(schema.run.c.deleted == deleted).order_by(schema.run.c.id)
-        with self._database.read() as connection:
-            return [
-                RunSummary(
-                    row.id, _details(row), row.unfinished, Verdict(row.verdict), row.margin_db,
-                    row.limit_title, row.points, row.simulated,
-                )
-                for row in connection.execute(query)
-            ]  # fmt: skip
+        return Search(self._database).find(Query(deleted=deleted))[::-1]
 
     def load(self, run_id: int) -> StoredRun:
         trace, marker = schema.trace.c, schema.marker.c
         with self._database.read() as connection:
-            row = connection.execute(select(schema.run).where(schema.run.c.id == run_id)).one_or_none()
+            whole = select(schema.run, schema.origin.c.log_json, schema.origin.c.plan_json).join(
+                schema.origin
+            )
+            row = connection.execute(whole.where(schema.run.c.id == run_id)).one_or_none()
             traces = connection.execute(
                 select(trace.settings_json, trace.hz, trace.level)
                 .where(trace.run_id == run_id)
@@ -142,7 +138,7 @@ class Runs:
         try:
             return StoredRun(
                 run_id,
-                _details(row),
+                details_in(row),
                 row.unfinished,
                 tuple(codec.trace_from_columns(*columns) for columns in traces),
                 codec.from_json(_LOG, row.log_json),
@@ -187,13 +183,24 @@ class Runs:
         return UserError(f"{self._database.path} has no run {run_id}. List its runs to see their numbers.")
 
 
-def _details(row: Row[Any]) -> RunDetails:
-    return RunDetails(**{field.name: getattr(row, field.name) for field in fields(RunDetails)})
-
-
 def _outcome(basis: Basis, result: Result) -> dict[str, Any]:
     margin_db = result.worst.margin_db if result.worst else None
-    return {"verdict": result.verdict.value, "margin_db": margin_db, "limit_title": basis.limit.title}
+    return {
+        "verdict": result.verdict.value,
+        "margin_db": margin_db,
+        "limit_title": basis.limit.title,
+        "scope": result.scope,
+    }
+
+
+def _listed(basis: Basis, result: Result) -> dict[str, Any]:
+    """What the run list and a search know of the newest judgement."""
+    limit = basis.limit
+    return _outcome(basis, result) | {
+        "standard": limit.standard_title,
+        "method": limit.method,
+        "positions": "; ".join(result.positions),
+    }
 
 
 def _update(connection: Connection, run_id: int, **values: Any) -> None:
@@ -209,7 +216,7 @@ def _add_traces(connection: Connection, run_id: int, traces: Sequence[Trace]) ->
 
 
 def _add_judgement(connection: Connection, run_id: int, basis: Basis, result: Result) -> int:
-    values = _outcome(basis, result) | {"run_id": run_id, "judged_at": datetime.now(), "scope": result.scope}
+    values = _outcome(basis, result) | {"run_id": run_id, "judged_at": datetime.now()}
     values |= {"basis_json": codec.to_json(Basis, basis), "result_json": codec.to_json(Result, result)}
     judgement_id: int = connection.execute(
         insert(schema.judgement).returning(schema.judgement.c.id), values

@@ -42,15 +42,30 @@ run = Table(
     Column("stored_at", DateTime, nullable=False),
     Column("deleted", Boolean, nullable=False),
     Column("unfinished", Boolean, nullable=False),
-    Column("log_json", Text, nullable=False),
-    # A copy of the plan that it was measured by; NULL for an import.
-    Column("plan_json", Text),
+    # The details in folded letter case, which SQL cannot make beyond ASCII.
+    Column("search_text", Text, nullable=False),
+    Column("search_tags", Text, nullable=False),
     # For the run list: the count of all readings, and the newest judgement's outcome.
     Column("points", BigInteger, nullable=False),
     Column("simulated", Boolean, nullable=False),
     Column("verdict", String(16), nullable=False),
     Column("margin_db", Double),
     Column("limit_title", Text, nullable=False),
+    Column("standard", Text, nullable=False),
+    Column("method", Text, nullable=False),
+    Column("scope", Text, nullable=False),
+    Column("positions", Text, nullable=False),
+)
+
+# Apart from `run`, whose rows must stay short for a search to be quick.
+origin = Table(
+    "origin",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    _run_id(),
+    Column("log_json", Text, nullable=False),
+    # A copy of the plan that it was measured by; NULL for an import.
+    Column("plan_json", Text),
 )
 
 trace = Table(

@@ -9,6 +9,7 @@ import numpy as np
 from limits.errors import UserError
 from limits.frequency import HZ_PER_UNIT, parse_frequency_unit
 from limits.units import Detector
+from storage.scans.columns import ColumnMap
 from storage.scans.header import Header
 from storage.scans.levels import detector_in, effective_detector, parse_scale, unit_in
 from storage.scans.own_csv import read_comments
@@ -30,7 +31,8 @@ def recognises(sheet: Sheet) -> bool:
 
 
 def read(sheet: Sheet, scan: Scan) -> None:
-    layout = find_layout(sheet)
+    mapped = ColumnMap.of(sheet, scan.hints.columns) if scan.hints.columns else None
+    layout = mapped.layout(sheet) if mapped else find_layout(sheet)
     preamble = _preamble(sheet, layout)
     facts = Facts(
         rbw_hz=preamble.positive("RBW", "Resolution Bandwidth"),
@@ -44,7 +46,9 @@ def read(sheet: Sheet, scan: Scan) -> None:
     unit = preamble.text("Unit", "Level Unit", "y-Unit", "Y Axis Unit", "Y Axis Units")
     unit = unit or _titled_unit(sheet, layout)
     frequency_unit = parse_frequency_unit(preamble.text("Frequency Unit", "x-Unit", "X Axis Units"))
-    if layout.headings:
+    if mapped:
+        _add_mapped_columns(sheet, scan, layout, mapped, unit, frequency_unit, facts)
+    elif layout.headings:
         add_columns(sheet, scan, layout, unit=unit, frequency_unit=frequency_unit, **facts)
     else:
         _add_unnamed_columns(sheet, scan, layout, unit, frequency_unit, facts)
@@ -95,6 +99,42 @@ def add_columns(
                 frequency_column=axis,
                 **known,
             )
+
+
+def _add_mapped_columns(
+    sheet: Sheet,
+    scan: Scan,
+    layout: Layout,
+    mapped: ColumnMap,
+    unit: str,
+    frequency_unit: str | None,
+    facts: Facts,
+) -> None:
+    """A detector that the file names still outranks the one chosen."""
+    axis, numeric = mapped.frequency, sorted({mapped.frequency, *mapped.levels})
+    widest = max(len(cells) for _, cells in sheet.rows(layout.start, layout.start + 20))
+    table = read_table(
+        sheet, layout.start, layout.stop, max(widest, len(layout.headings), numeric[-1] + 1), numeric
+    )
+    headings = defaultdict(str, enumerate(layout.headings))
+    for part, row_facts in _groups(table, layout.headings):
+        for column, chosen in mapped.levels.items():
+            known = facts | row_facts | read_comments(sheet, layout.heading_row, column)
+            if (stated := known.get("detector")) is None or stated.is_cispr:
+                stated = detector_in(headings[column]) or stated
+            known["detector"] = scan.settle(f"detector of column {column + 1}", stated, chosen)
+            scan.add(
+                part,
+                column,
+                label=f"column {column + 1}",
+                unit=unit_in(headings[column]) or _unit_beside(table, column) or unit,
+                frequency_unit=_unit_beside(table, axis)
+                or frequency_unit_in(headings[axis])
+                or frequency_unit,
+                frequency_column=axis,
+                **known,
+            )
+    scan.remark(f"its columns were assigned by hand: {', '.join(scan.hints.columns)}.")
 
 
 def _preamble(sheet: Sheet, layout: Layout) -> Header:

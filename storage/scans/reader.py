@@ -1,9 +1,11 @@
 """Finds a file's format and reads it."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache
 from importlib import import_module
+from itertools import islice
 from pathlib import Path
 from pkgutil import iter_modules
 from typing import Protocol, cast
@@ -11,10 +13,13 @@ from typing import Protocol, cast
 from limits.errors import UserError
 from limits.trace import Trace
 from storage.scans import formats, plain
+from storage.scans.columns import FREQUENCY, IGNORED, LEVEL
 from storage.scans.scan import Scan, ScanHints
-from storage.tabular import Sheet, open_sheet, read_bytes
+from storage.tabular import Sheet, find_layout, open_sheet, read_bytes
+from storage.tabular.sheet import HEAD_ROWS
 
 _NO_HINTS = ScanHints()
+_PREVIEW_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -44,11 +49,46 @@ def _formats() -> list[Format]:
     return [cast(Format, import_module(name)) for name in names]
 
 
+def _format_of(sheet: Sheet) -> Format:
+    return next((each for each in _formats() if each.recognises(sheet)), cast(Format, plain))
+
+
+@dataclass(frozen=True)
+class TablePreview:
+    """The top of a plain table, and how its columns are read."""
+
+    # Each with its line number.
+    rows: tuple[tuple[int, list[str]], ...]
+    roles: tuple[str, ...]
+    # Whether only the engineer can tell the columns apart.
+    is_unsure: bool
+
+
+def preview_table(path: Path, hints: ScanHints = _NO_HINTS) -> TablePreview | None:
+    """None for an instrument's own format, whose columns are known, and for what is no table at all."""
+    try:
+        sheet = open_sheet(path.name, read_bytes(path))
+    except UserError:
+        return None
+    if _format_of(sheet) is not cast(Format, plain):
+        return None
+    sheet = Sheet(sheet.name, [*sheet.lines[: HEAD_ROWS + _PREVIEW_ROWS], ""])
+    scan = Scan(path.name, replace(hints, frequency_unit=hints.frequency_unit or "Hz"))
+    top = 0
+    with suppress(UserError):
+        top = find_layout(sheet).heading_row
+        plain.read(sheet, scan)
+    rows = tuple((row + 1, cells) for row, cells in islice(sheet.rows(top), _PREVIEW_ROWS))
+    width = max((len(cells) for _, cells in rows), default=0)
+    roles = hints.columns or tuple(scan.roles.get(place, IGNORED) for place in range(width))
+    is_unsure = FREQUENCY not in roles or (LEVEL in roles and width > 2)
+    return TablePreview(rows, roles, is_unsure) if width > 1 else None
+
+
 def read_scan(path: Path, hints: ScanHints = _NO_HINTS) -> ScanFile:
     content = read_bytes(path)
     sheet = open_sheet(path.name, content)
-    reader: Format = next((each for each in _formats() if each.recognises(sheet)), plain)
-    scan = Scan(path.name, hints)
+    reader, scan = _format_of(sheet), Scan(path.name, hints)
     reader.read(sheet, scan)
     if not scan.traces:
         raise UserError(f"{path.name} holds no readings: its traces are empty. Measure, then export again.")

@@ -10,6 +10,7 @@ from limits.errors import UserError
 from limits.frequency import format_frequency, parse_frequency_unit
 from limits.trace import Origin, Overload, Role, Trace
 from limits.units import Detector, Floats, Unit
+from storage.scans.columns import FREQUENCY, LEVEL
 from storage.scans.levels import Scale, parse_scale
 from storage.tabular import MAX_POINTS, Table, too_many_points
 
@@ -32,6 +33,8 @@ class ScanHints:
     rbw_hz: float | None = None
     swept: bool = False
     position: str = ""
+    # For a plain table, the role of each column from the left. See storage.scans.columns.
+    columns: tuple[str, ...] = ()
 
 
 class Facts(TypedDict, total=False):
@@ -59,6 +62,8 @@ class Scan:
         self.name = name
         self.hints = hints
         self.traces: list[Trace] = []
+        # The role in which each column was taken, by its place.
+        self.roles: dict[int, str] = {}
         self.measured_at: datetime | None = None
         self.remarks: tuple[str, ...] = ()
 
@@ -82,19 +87,20 @@ class Scan:
             raise table.sheet.error(
                 table.rows[0], f"the levels of {label} are missing. Export the file again."
             )
+        self.roles |= {frequency_column: FREQUENCY, column: facts.get("detector") or LEVEL}
         hz = self.frequencies(table, frequency_column, frequency_unit)
         scale = self._scale(label, unit)
         level = self._levels(table, column, label, scale)
         hz, level = self._tidy(hz, level)
         if not hz.size:
             return
-        facts["detector"] = self._settle("detector", facts.get("detector"), self.hints.detector)
-        facts["rbw_hz"] = self._settle("bandwidth in Hz", facts.get("rbw_hz"), self.hints.rbw_hz)
-        facts["position"] = self._settle("position", facts.get("position") or None, self.hints.position) or ""
+        facts["detector"] = self.settle("detector", facts.get("detector"), self.hints.detector)
+        facts["rbw_hz"] = self.settle("bandwidth in Hz", facts.get("rbw_hz"), self.hints.rbw_hz)
+        facts["position"] = self.settle("position", facts.get("position") or None, self.hints.position) or ""
         if self.hints.swept and facts.get("swept") is False:
             self.remark("the file says that it was measured in steps, so it is not taken as swept.")
         facts.setdefault("swept", self.hints.swept)
-        known_unit = self._settle("unit", scale.unit if scale else None, self.hints.unit)
+        known_unit = self.settle("unit", scale.unit if scale else None, self.hints.unit)
         self.traces.append(Trace(hz, level, known_unit, name=self.name, **facts))
         if sum(map(len, self.traces)) > MAX_POINTS:
             raise too_many_points(self.name)
@@ -104,9 +110,9 @@ class Scan:
         stated = parse_frequency_unit(unit or "")
         if unit and not stated:
             raise UserError(f'{self.name} has "{unit}" along its axis, not frequency. Export a spectrum.')
-        return table.hertz(column, self._settle("frequency unit", stated, self.hints.frequency_unit))
+        return table.hertz(column, self.settle("frequency unit", stated, self.hints.frequency_unit))
 
-    def _settle(self, what: str, stated: T | None, hinted: T | None) -> T | None:
+    def settle(self, what: str, stated: T | None, hinted: T | None) -> T | None:
         if stated is not None and hinted and hinted != stated:
             self.remark(f"the file gives the {what} as {stated}, so {hinted} was not used in its place.")
         return hinted if stated is None else stated

@@ -11,6 +11,7 @@ from storage.tabular.workbook import workbook_text
 
 MAX_BYTES = 500_000_000
 
+_STRAY = re.compile("[\udc80-\udcff]+")
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 # An export fetched over SCPI starts with "#", a digit n, and n digits of length.
 _BLOCK_PREFIX = re.compile("#(?:" + "|".join(rf"{n}\d{{{n}}}" for n in range(1, 10)) + ")")
@@ -67,4 +68,9 @@ def decode(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        # Windows-1252 next to never makes a whole UTF-8 character, so this reads either, and both in one
+        # file.
+        text = content.decode("utf-8", "surrogateescape")
+        return _STRAY.sub(
+            lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text
+        )

@@ -1,11 +1,12 @@
 """Commands that judge scan files."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from app.importing import ImportItem, review_scans
 from app.review import Review
@@ -21,23 +22,42 @@ from ui.cli.options import (
     ScanOptions,
     with_option_groups,
 )
-from ui.cli.output import finish_with, print_text
+from ui.cli.output import ERROR_STATUS, Finished, finish_with, print_json, print_text
 from ui.cli.window import write_picture
 
 
 @dataclass(frozen=True)
-class RunOptions:
+class FurtherFiles:
     ambient: Annotated[list[Path] | None, Option(help="A scan with the EUT off.")] = None
     equipment_noise: Annotated[
         list[Path] | None,
         Option(help="A scan with a termination in the antenna's place (CISPR 25, Annex D)."),
     ] = None
     finals: Annotated[list[Path] | None, Option(help="A table of single-frequency readings.")] = None
+
+
+@dataclass(frozen=True)
+class RunOptions:
     name: Annotated[str, Option(help="The run's name; by default the first file's.")] = ""
     eut: Annotated[str, Option(help="The equipment under test.")] = ""
     sample: Annotated[str, Option(help="Its serial number or sample id.")] = ""
     mode: Annotated[str, Option(help="Its operating mode.")] = ""
     operator: Annotated[str, Option(help="Who measured.")] = ""
+    tags: Annotated[str, Option(help="Tags, separated by commas.")] = ""
+    climate: Annotated[str, Option(help="Temperature and humidity.")] = ""
+    supply: Annotated[str, Option(help="The EUT's supply.")] = ""
+
+    def details(self) -> RunDetails:
+        return RunDetails(
+            self.name,
+            self.eut,
+            self.sample,
+            self.mode,
+            self.operator,
+            tags=self.tags,
+            climate=self.climate,
+            supply=self.supply,
+        )
 
 
 @with_option_groups
@@ -45,12 +65,13 @@ def check(
     files: Files,
     judging: JudgingOptions,
     scan: ScanOptions,
+    further: FurtherFiles,
     run: RunOptions,
     png: Picture = None,
     as_json: AsJson = False,
 ) -> None:
     """Judge scan files as one measurement."""
-    review, _ = _review(files, judging, scan, run, png)
+    review, _ = _review(files, judging, scan, further, run, png)
     finish_with(review.result, review.basis.limit.title, as_json)
 
 
@@ -60,33 +81,74 @@ def import_files(
     files: Files,
     judging: JudgingOptions,
     scan: ScanOptions,
+    further: FurtherFiles,
     run: RunOptions,
     png: Picture = None,
     as_json: AsJson = False,
 ) -> None:
     """Judge scan files and store them as one run. The project is made if need be."""
-    from app.runs import store_run
+    from app.runs import duplicates_in, store_run
     from storage.project.file import Project
 
-    review, scans = _review(files, judging, scan, run, png)
+    review, scans = _review(files, judging, scan, further, run, png)
+    for text in duplicates_in(project, scans):
+        print(text, file=sys.stderr)
     review = store_run(Project(project, create=True), review, scans)
     if not as_json:
         print_text(f"Stored in {project} as run {review.run_id}.")
     finish_with(review.result, review.basis.limit.title, as_json, id=review.run_id)
 
 
+@with_option_groups
+def import_folder(
+    project: ProjectPath,
+    folder: Annotated[Path, Argument(help="A folder of scan files.")],
+    judging: JudgingOptions,
+    scan: ScanOptions,
+    run: RunOptions,
+    as_json: AsJson = False,
+) -> None:
+    """Store each scan of a folder as a run. Files that the project has already are passed over."""
+    from app.batch import folder_import, scans_in
+    from storage.project.file import Project
+
+    basis, hints = judging.basis(scan), scan.items([folder])[0].hints
+    scans_in(folder)  # A wrong folder must not leave an empty project behind.
+    rows = []
+    for piece in folder_import(Project(project, create=True), folder, hints, basis, run.details()):
+        done = piece.attempt()
+        rows.append(
+            {
+                "file": piece.name,
+                "id": done.run_id,
+                "verdict": done.verdict,
+                "error": done.text if done.failed else None,
+            }
+        )
+        if not as_json:
+            print_text(f"{piece.name}: {done.text}")
+    if as_json:
+        print_json(rows)
+    raise Finished(ERROR_STATUS if any(row["error"] for row in rows) else 0)
+
+
 def _review(
-    files: Sequence[Path], judging: JudgingOptions, scan: ScanOptions, run: RunOptions, png: Path | None
+    files: Sequence[Path],
+    judging: JudgingOptions,
+    scan: ScanOptions,
+    further: FurtherFiles,
+    run: RunOptions,
+    png: Path | None,
 ) -> tuple[Review, list[ScanFile]]:
     basis = judging.basis(scan)
     items = scan.items(files)
     # Beside scans of several positions, these belong to none of them.
     hints = items[0].hints if len(scan.position or ()) <= 1 else scan.hints()
-    items += [ImportItem(path, hints, Role.AMBIENT) for path in run.ambient or ()]
-    items += [ImportItem(path, hints, equipment_noise=True) for path in run.equipment_noise or ()]
-    items += [ImportItem(path, hints, Role.FINAL) for path in run.finals or ()]
+    items += [ImportItem(path, hints, Role.AMBIENT) for path in further.ambient or ()]
+    items += [ImportItem(path, hints, equipment_noise=True) for path in further.equipment_noise or ()]
+    items += [ImportItem(path, hints, Role.FINAL) for path in further.finals or ()]
     scans = [item.read() for item in items]
-    review = review_scans(scans, basis, RunDetails(run.name, run.eut, run.sample, run.mode, run.operator))
+    review = review_scans(scans, basis, run.details())
     if png:
         write_picture(review, png)
     return review, scans

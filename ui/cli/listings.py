@@ -150,11 +150,16 @@ def _trace_row(trace: Trace) -> list[str]:
     ]
 
 
-def list_runs(project: ProjectPath, as_json: AsJson = False) -> None:
+def list_runs(
+    project: ProjectPath,
+    search: Annotated[str, Option(help="Only runs that have all these words.")] = "",
+    as_json: AsJson = False,
+) -> None:
     """List a project's runs."""
     from storage.project.file import Project
+    from storage.project.search import Query
 
-    runs = Project(project).runs.summaries()
+    runs = Project(project).search.find(Query(search))[::-1]
     if as_json:
         keys = ("id", "verdict", "margin_db", "points", "simulated", "unfinished")
         print_json([{"name": run.details.name} | {key: getattr(run, key) for key in keys} for run in runs])

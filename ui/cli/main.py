@@ -19,6 +19,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "inspect": listings.inspect,
     "check": judging.check,
     "import": judging.import_files,
+    "import-folder": judging.import_folder,
     "list": listings.list_runs,
     "series": series.series,
     "run": bench.run_plan,

@@ -87,6 +87,8 @@ class ScanOptions:
         list[str] | None, Option(help="The line or polarisation: once for all files, or once for each.")
     ] = None
 
+    columns: Annotated[str, Option(help="What the columns of a plain table hold, such as -,f,PK,AV.")] = ""
+
     def hints(self) -> ScanHints:
         return ScanHints(
             detector=parsed("--detector", self.detector, parse_detector, list(Detector)),
@@ -96,6 +98,7 @@ class ScanOptions:
             ),
             rbw_hz=None if self.rbw is None else parse_frequency(self.rbw),
             swept=self.swept,
+            columns=tuple(self.columns.split(",")) if self.columns else (),
         )
 
     def items(self, files: Sequence[Path]) -> list[ImportItem]:

@@ -11,12 +11,15 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
 from app.faults import explain
 from app.importing import ImportItem, read_items, review_scans
 from app.review import Review
-from app.runs import store_run
+from app.runs import duplicates_in, store_run
 from limits.basis import Basis
+from limits.result import Verdict
 from storage.project.file import Project
 from storage.project.records import RunDetails
 from storage.scans import ScanFile
+from storage.scans.reader import TablePreview, preview_table
 from ui.appearance import current_theme
+from ui.importing.column_mapper import ColumnMapper
 from ui.importing.file_panel import FilePanel
 from ui.judging.banner import VerdictBanner
 from ui.judging.basis_editor import BasisEditor
@@ -26,7 +29,7 @@ from ui.plot.spectrum import SpectrumPlot
 from ui.widgets.fields import push_button, scrolling
 from ui.widgets.files import PROJECTS, ask_to_save
 from ui.widgets.jobs import Jobs
-from ui.widgets.labels import heading, show_problem, text_label, tooltip
+from ui.widgets.labels import colour_text, heading, show_problem, text_label, tooltip
 
 
 class ImportDialog(QDialog):
@@ -49,6 +52,7 @@ class ImportDialog(QDialog):
         self.banner = VerdictBanner(self.editor)
         self.plot = SpectrumPlot()
         self.plot.set_theme(current_theme())
+        self.mapper, self.duplicates = ColumnMapper(), text_label(bold=True)
         self.destination = text_label(wrap=False)
         self.project_button = push_button("Other project…")
         self.import_button, cancel_button = push_button("&Import"), push_button("Cancel")
@@ -56,6 +60,8 @@ class ImportDialog(QDialog):
         self._set_project(project_path)
 
         self.files.changed.connect(self._read)
+        self.files.turned.connect(self._look_at_columns)
+        self.mapper.changed.connect(self.files.set_columns)
         self.editor.changed.connect(self._judge)
         self.project_button.clicked.connect(self._choose_project)
         self.import_button.clicked.connect(self._store)
@@ -77,7 +83,11 @@ class ImportDialog(QDialog):
         column.addStretch()
         centre = QVBoxLayout()
         centre.addWidget(self.banner)
-        centre.addWidget(self.plot, 1)
+        centre.addWidget(self.duplicates)
+        centre.addWidget(self.mapper, 2)
+        centre.addWidget(self.plot, 3)
+        self.mapper.hide()
+        colour_text(self.duplicates, Verdict.INCOMPLETE)
         columns = QHBoxLayout()
         sides = scrolling(left), scrolling(self.editor)
         sides[0].setFixedWidth(self.fontMetrics().averageCharWidth() * 42)
@@ -101,6 +111,7 @@ class ImportDialog(QDialog):
         self.editor.chain.project_path = lambda: path
         self.destination.setText(f"Stored in {path.name}")
         self.destination.setToolTip(tooltip(str(path)))
+        self._look_for_duplicates()
 
     def _choose_project(self) -> None:
         if path := ask_to_save(self, "Choose or name a project", "", PROJECTS, replaces=False):
@@ -124,6 +135,8 @@ class ImportDialog(QDialog):
     def _show_files(self, outcomes: dict[ImportItem, ScanFile | BaseException]) -> None:
         self._outcomes = outcomes
         self.files.show_outcomes(outcomes)
+        self._look_at_columns()
+        self._look_for_duplicates()
         if error := next((each for each in outcomes.values() if isinstance(each, BaseException)), None):
             self._refuse(error)
             return
@@ -133,6 +146,37 @@ class ImportDialog(QDialog):
         )
         self.plot.set_scene(Scene())
         self._judge()
+
+    def _look_at_columns(self) -> None:
+        item = self.files.current()
+        outcome = self._outcomes.get(item) if item else None
+        is_clear = isinstance(outcome, ScanFile) and all(trace.detector for trace in outcome.traces)
+        if item is None or (is_clear and not (item.hints.columns or self.files.show_columns.isChecked())):
+            self.jobs.run(lambda: None, self._show_columns, topic="columns")
+        else:
+            self.jobs.run(partial(preview_table, item.path, item.hints), self._show_columns, topic="columns")
+
+    def _show_columns(self, preview: TablePreview | None) -> None:
+        item = self.files.current()
+        wanted = self.files.show_columns.isChecked() or bool(item and item.hints.columns)
+        self.mapper.setVisible(preview is not None and (preview.is_unsure or wanted))
+        if preview:
+            self.mapper.show_table(preview)
+
+    def _look_for_duplicates(self) -> None:
+        scans = [each for each in self._outcomes.values() if isinstance(each, ScanFile)]
+        self.duplicates.hide()
+        # A project that cannot be read is told when the run is stored.
+        self.jobs.run(
+            partial(duplicates_in, self._project_path, scans),
+            self._show_duplicates,
+            lambda _: None,
+            topic="duplicates",
+        )
+
+    def _show_duplicates(self, texts: list[str]) -> None:
+        self.duplicates.setText(" ".join(texts))
+        self.duplicates.setVisible(bool(texts))
 
     def _judge(self) -> None:
         if self._scans:

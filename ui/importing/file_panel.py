@@ -12,7 +12,7 @@ from limits.errors import MissingInformation, Question
 from limits.frequency import HZ_PER_UNIT, format_frequency, format_range
 from limits.trace import Role
 from limits.units import Detector, Unit
-from storage.scans import ScanFile, ScanHints
+from storage.scans import ScanFile, ScanHints, plain
 from ui.widgets.fields import Choice, FrequencyField, form_layout, push_button
 from ui.widgets.files import TABLES, ask_to_open_many
 from ui.widgets.labels import text_label, tooltip
@@ -53,6 +53,8 @@ class FilePanel(QWidget):
     """Asks only what the chosen file does not say."""
 
     changed = Signal()
+    # Another file is the current one, or the engineer wants to see its columns or not.
+    turned = Signal()
 
     def __init__(self) -> None:
         super().__init__()
@@ -64,6 +66,7 @@ class FilePanel(QWidget):
         self.list.setFixedHeight(4 * (self.fontMetrics().height() + 4))
         self.add_button, self.remove_button = push_button("Add files…"), push_button("Remove")
         self.summary = text_label()
+        self.show_columns = QCheckBox("Show its columns")
         self.frequency_unit = Choice((unit, unit) for unit in HZ_PER_UNIT)
         self.unit = Choice((unit.label, unit) for unit in Unit)
         self.detector = Choice((detector.value, detector) for detector in Detector)
@@ -75,6 +78,8 @@ class FilePanel(QWidget):
         self._lay_out()
 
         self.list.currentRowChanged.connect(self._show_current)
+        self.list.currentRowChanged.connect(self.turned)
+        self.show_columns.clicked.connect(self.turned)
         self.add_button.clicked.connect(lambda: self.add(ask_to_open_many(self, "Add scans", TABLES)))
         self.remove_button.clicked.connect(self._remove)
         for choice in (self.frequency_unit, self.unit, self.detector, self.role):
@@ -88,6 +93,7 @@ class FilePanel(QWidget):
         buttons.addWidget(self.add_button)
         buttons.addWidget(self.remove_button)
         self._form = form_layout()
+        self._form.addRow(self.show_columns)
         self._form.addRow("Frequency in", self.frequency_unit)
         self._form.addRow("Level in", self.unit)
         self._form.addRow("Detector", self.detector)
@@ -120,11 +126,11 @@ class FilePanel(QWidget):
             self.list.setCurrentRow(needy[0])
         self._show_questions()
 
-    def _current(self) -> ImportItem | None:
+    def current(self) -> ImportItem | None:
         return self.items[self.list.currentRow()] if 0 <= self.list.currentRow() < len(self.items) else None
 
     def _show_current(self) -> None:
-        item = self._current() or ImportItem(Path())
+        item = self.current() or ImportItem(Path())
         self.frequency_unit.select(item.hints.frequency_unit)
         self.unit.select(item.hints.unit)
         self.detector.select(item.hints.detector)
@@ -135,12 +141,13 @@ class FilePanel(QWidget):
         self._show_questions()
 
     def _show_questions(self) -> None:
-        item = self._current() or ImportItem(Path())
+        item = self.current() or ImportItem(Path())
         outcome, hints = self._outcomes.get(item), item.hints
         traces = outcome.traces if isinstance(outcome, ScanFile) else ()
         question = outcome.question if isinstance(outcome, MissingInformation) else None
         self.summary.setText(describe(outcome) if isinstance(outcome, ScanFile) else "")
         for field, asked in (
+            (self.show_columns, isinstance(outcome, ScanFile) and outcome.format == plain.FORMAT),
             (self.frequency_unit, hints.frequency_unit or question is Question.FREQUENCY_UNIT),
             (self.unit, hints.unit or question is Question.UNIT or any(t.unit is None for t in traces)),
             (
@@ -153,7 +160,7 @@ class FilePanel(QWidget):
             self._form.setRowVisible(field, bool(asked))
 
     def _answer(self) -> None:
-        if (item := self._current()) is None:
+        if (item := self.current()) is None:
             return
         hints = ScanHints(
             detector=self.detector.value,
@@ -162,14 +169,20 @@ class FilePanel(QWidget):
             rbw_hz=self.rbw.hz,
             swept=self.swept.isChecked(),
             position=self.position.text().strip(),
+            columns=item.hints.columns,
         )
         role, equipment_noise = self.role.value
         if (answered := replace(item, hints=hints, role=role, equipment_noise=equipment_noise)) != item:
             self.items[self.list.currentRow()] = answered
             self.changed.emit()
 
+    def set_columns(self, roles: tuple[str, ...]) -> None:
+        if item := self.current():
+            self.items[self.list.currentRow()] = replace(item, hints=replace(item.hints, columns=roles))
+            self.changed.emit()
+
     def _remove(self) -> None:
-        if self._current():
+        if self.current():
             row = self.list.currentRow()
             del self.items[row]
             self.list.takeItem(row)

@@ -68,8 +68,12 @@ class BasisEditor(QWidget):
             ends.addWidget(widget)
         finals = form_layout()
         finals.addRow("Finals at", self.highest_peaks)
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.picker)
+        self._rest = QWidget()
+        whole, layout = QVBoxLayout(self), QVBoxLayout(self._rest)
+        layout.setContentsMargins(0, 0, 0, 0)
+        whole.addWidget(self.picker)
+        whole.addWidget(self._rest)
+        whole.addStretch()
         layout.addWidget(heading("Range"))
         layout.addLayout(ends)
         layout.addWidget(heading("Corrections"))
@@ -80,7 +84,9 @@ class BasisEditor(QWidget):
         for box in self.accepted.values():
             layout.addWidget(box)
         layout.addLayout(finals)
-        layout.addStretch()
+
+    def show_only_the_limit(self) -> None:
+        self._rest.hide()
 
     def set_basis(self, basis: Basis) -> None:
         self.basis = basis

@@ -1,6 +1,7 @@
 """What the engineer says about a run."""
 
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Signal
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
@@ -8,7 +9,17 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit, QWidget
 from storage.project.records import RunDetails
 from ui.widgets.fields import form_layout
 
-_LABELS = {"name": "Name", "eut": "EUT", "sample": "Sample", "mode": "Mode", "operator": "Operator"}
+_LABELS = {
+    "name": "Name",
+    "eut": "EUT",
+    "sample": "Sample",
+    "mode": "Mode",
+    "operator": "Operator",
+    "tags": "Tags",
+    "climate": "Climate",
+    "supply": "Supply",
+}
+_EXAMPLES = {"tags": "prototype, rev B", "climate": "23 °C, 45 % r.h.", "supply": "13.5 V DC"}
 
 
 class DetailsForm(QWidget):
@@ -18,7 +29,7 @@ class DetailsForm(QWidget):
     def __init__(self, *, with_notes: bool = True) -> None:
         super().__init__()
         self._shown = RunDetails("")
-        self.fields = {name: QLineEdit() for name in _LABELS}
+        self.fields = {name: QLineEdit(placeholderText=_EXAMPLES.get(name, "")) for name in _LABELS}
         self.notes = QPlainTextEdit(tabChangesFocus=True, placeholderText="Printed on the picture")
         self.notes.installEventFilter(self)
         form = form_layout(self)
@@ -29,16 +40,9 @@ class DetailsForm(QWidget):
         form.setRowVisible(self.notes, with_notes)
 
     def details(self) -> RunDetails:
-        name, eut, sample, mode, operator = (field.text().strip() for field in self.fields.values())
-        return replace(
-            self._shown,
-            name=name or self._shown.name,
-            eut=eut,
-            sample=sample,
-            mode=mode,
-            operator=operator,
-            notes=self.notes.toPlainText(),
-        )
+        typed: dict[str, Any] = {name: field.text().strip() for name, field in self.fields.items()}
+        typed["name"] = typed["name"] or self._shown.name
+        return replace(self._shown, notes=self.notes.toPlainText(), **typed)
 
     def set_details(self, details: RunDetails) -> None:
         """Leaves alone what is being typed, unless the details are others."""

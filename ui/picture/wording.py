@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from app.review import Review
 from limits.frequency import format_duration, format_frequency, format_range
-from limits.lines import edition_title
 from limits.result import Note, Standing, Topic, Verdict
 from limits.spans import hull
 from limits.trace import Role, Trace
@@ -54,7 +53,7 @@ def facts(review: Review) -> list[list[tuple[str, str]]]:
             ("Position", _listed(trace.position for trace in traces)),
         ],
         [
-            ("Standard", edition_title(limit.standard, limit.edition) or limit.title),
+            ("Standard", limit.standard_title),
             ("Method", limit.method),
             ("Limit", limit.variant),
             ("Scope", review.result.scope),

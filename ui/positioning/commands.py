@@ -35,7 +35,6 @@ class PositioningActions:
         panel.stopped.connect(parts.measuring.stop_instrument)
         panel.changed.connect(parts.commands.update)
         panel.changed.connect(parts.docks.update)
-        session.review_changed.connect(parts.docks.update)
         session.closing.connect(panel.timer.stop)
 
     def _ask(self) -> None:

@@ -31,6 +31,11 @@ def ask_to_open_many(parent: QWidget, title: str, kinds: str) -> list[Path]:
     return [_used(name) for name in names]
 
 
+def ask_for_folder(parent: QWidget, title: str) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, str(_folder()))
+    return _used(name) if name else None
+
+
 def ask_to_save(parent: QWidget, title: str, name: str, kinds: str, *, replaces: bool = True) -> Path | None:
     """`kinds` is like "PNG (*.png);;SVG (*.svg)". A name with no such ending gets the chosen kind's."""
     options = QFileDialog.Option(0) if replaces else QFileDialog.Option.DontConfirmOverwrite

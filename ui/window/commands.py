@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from ui.window.session import Session
 
-_MENUS = ("&File", "&Edit", "&View", "&Measure", "&Judge", "&Help")
+_MENUS = ("&File", "&Edit", "&View", "&Measure", "&Judge", "&Analyse", "&Help")
 
 
 class Commands:
@@ -32,9 +32,14 @@ class Commands:
         perform: Callable[[], object],
         shortcut: str | QKeySequence.StandardKey = "",
         when: Callable[[], object] | None = None,
+        after: QAction | None = None,
     ) -> QAction:
         """Add a menu entry that is enabled only while `when` holds."""
         action = self._menus[menu].addAction(text)
+        if after:
+            entries = self._menus[menu].actions()
+            if (following := entries[entries.index(after) + 1]) is not action:
+                self._menus[menu].insertAction(following, action)
         action.setShortcut(QKeySequence(shortcut))
         action.triggered.connect(lambda: perform())
         self.actions[text.replace("&", "")] = action

@@ -1,5 +1,6 @@
 """The features that stand beside reviewing and measuring, in the order of their menu entries."""
 
+from ui.archive import commands as archive
 from ui.limit_editor import commands as limit_editor
 from ui.positioning import commands as positioning
 from ui.release import commands as release
@@ -10,4 +11,7 @@ from ui.window.parts import Parts
 
 def install_features(parts: Parts) -> list[object]:
     """Returns what each feature made, which the window keeps alive."""
-    return [feature.install(parts) for feature in (positioning, limit_editor, series, release, service_bands)]
+    return [
+        feature.install(parts)
+        for feature in (archive, positioning, limit_editor, series, release, service_bands)
+    ]

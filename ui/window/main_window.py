@@ -21,6 +21,7 @@ from ui.window.pages import Pages
 from ui.window.parts import Parts
 from ui.window.project_actions import ProjectActions
 from ui.window.review_panels import ReviewPanels
+from ui.window.run_finder import RunFinder
 from ui.window.run_list import RunList
 from ui.window.session import Session
 
@@ -40,7 +41,11 @@ class MainWindow(QMainWindow):
         self.welcome = pages.welcome
         self.setCentralWidget(pages)
         self.run_list = RunList(session)
-        self.docks.add("Runs", self.run_list, Qt.DockWidgetArea.LeftDockWidgetArea, lambda: session.runs)
+        self.finder = RunFinder(session, self.run_list)
+        self.docks.add("Runs", self.finder, Qt.DockWidgetArea.LeftDockWidgetArea, lambda: session.has_runs)
+        commands.add(
+            "Edit", "&Find runs", self._find, QKeySequence.StandardKey.Find, lambda: session.has_runs
+        )
         add_delete_actions(commands, session, self.run_list)
         self.projects = ProjectActions(commands, session)
         self.panels = ReviewPanels(commands, session, self.docks, pages)
@@ -66,6 +71,7 @@ class MainWindow(QMainWindow):
         self.docks.restore()
         session.project_changed.connect(self._show_title)
         session.runs_changed.connect(self.docks.update)
+        session.review_changed.connect(self.docks.update)
         pages.changed.connect(self.docks.update)
         pages.changed.connect(commands.update)
         session.jobs.failed.connect(lambda message: show_problem(self, message))
@@ -102,6 +108,11 @@ class MainWindow(QMainWindow):
         self.statusBar().addPermanentWidget(busy)
         self.session.jobs.busy_changed.connect(busy.setVisible)
         self.session.said.connect(lambda text: self.statusBar().showMessage(text, _MESSAGE_MS))
+
+    def _find(self) -> None:
+        self.docks.bring_up("Runs")
+        self.finder.text.setFocus()
+        self.finder.text.selectAll()
 
     def _switch_theme(self) -> None:
         theme = LIGHT if current_theme() is DARK else DARK

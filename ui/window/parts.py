@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from storage.project.records import RunSummary
 from ui.bench.measuring import Measuring
 from ui.window.commands import Commands
 from ui.window.docks import Docks
@@ -23,3 +24,8 @@ class Parts:
     measuring: Measuring
     # The ids of the runs that are selected in the list.
     selected: Callable[[], list[int]]
+
+    def selected_runs(self) -> list[RunSummary]:
+        """Oldest first."""
+        ids = set(self.selected())
+        return [run for run in self.session.runs if run.id in ids]

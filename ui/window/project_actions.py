@@ -1,7 +1,7 @@
 """Opening projects, and importing into them."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -33,6 +33,9 @@ def _recent() -> list[str]:
 
 
 class ProjectActions:
+    # Set by the feature that imports folders.
+    take_folder: Callable[[Path], None]
+
     def __init__(self, commands: Commands, session: Session) -> None:
         self._window, self._session = commands.window, session
         commands.add("File", "&New project…", self._create, "Ctrl+Shift+N")
@@ -48,6 +51,8 @@ class ProjectActions:
         """Open a dropped project, or preview the import of dropped scans."""
         if len(paths) == 1 and paths[0].suffix.lower() == SUFFIX:
             self._session.open_path(paths[0])
+        elif len(paths) == 1 and paths[0].is_dir():
+            self.take_folder(paths[0])
         elif paths:
             details = RunDetails("", operator=remembered("operator"))
             basis = basis_for(remembered("limit"))

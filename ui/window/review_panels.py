@@ -19,6 +19,7 @@ from ui.window.commands import Commands
 from ui.window.docks import Docks
 from ui.window.markers import MarkerPanel
 from ui.window.pages import Pages
+from ui.window.photos import PhotoPanel
 from ui.window.review_view import ReviewView
 from ui.window.session import Session
 
@@ -36,13 +37,16 @@ class ReviewPanels:
         self.tables.addTab(self.markers, "Markers")
         self.details = DetailsForm()
         details_page = QWidget()
-        QVBoxLayout(details_page).addWidget(self.details)
+        self.photos = PhotoPanel(session)
+        column = QVBoxLayout(details_page)
+        column.addWidget(self.details, 1)
+        column.addWidget(self.photos, 1)
         pages.add(self.view, shows_runs=True)
         self._is_shown: Callable[[], bool] = lambda: pages.current is self.view
         is_shown = self._is_shown
         docks.add("Results", self.tables, Qt.DockWidgetArea.BottomDockWidgetArea, is_shown)
         docks.add("Limit", scrolling(self.editor), Qt.DockWidgetArea.RightDockWidgetArea, is_shown)
-        docks.add("Details", details_page, Qt.DockWidgetArea.RightDockWidgetArea, is_shown)
+        docks.add("Details", scrolling(details_page), Qt.DockWidgetArea.RightDockWidgetArea, is_shown)
 
         session.review_changed.connect(self.refresh)
         self.editor.changed.connect(self._judge)
@@ -60,6 +64,7 @@ class ReviewPanels:
         add("&Linear frequency axis", lambda: plot.set_log_axis(not plot.view().log)).setCheckable(True)
         add = partial(commands.add, "Edit", when=commands.has_result)
         add("&Mark the worst reading", self.markers.add_at_worst, "Ctrl+M")
+        add("Add set-up &photos…", self.photos.ask)
         add("Remove &all markers", lambda: self._session.set_markers([]))
 
     def _add_judging_actions(self, commands: Commands) -> None:

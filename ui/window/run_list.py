@@ -6,6 +6,7 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QFont, QPainter
 from PySide6.QtWidgets import QAbstractItemView, QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
+from limits.result import Verdict
 from limits.units import format_db
 from storage.project.records import RunSummary
 from ui.appearance import current_theme
@@ -21,9 +22,15 @@ _PADDING_PX = 6
 def _lines(run: RunSummary) -> tuple[str, str, str]:
     """The name, the outcome, and what and when."""
     margin = "" if run.margin_db is None else f"{format_db(run.margin_db)} dB"
+    # SIMULATED must not be cut, so the margin gives way to it beside the longest verdict.
+    margin *= not (run.simulated and run.verdict is Verdict.INCOMPLETE)
     outcome = "  ".join(filter(None, [run.verdict, margin, "SIMULATED" * run.simulated]))
     date = f"{run.details.measured_at:%Y-%m-%d %H:%M}" if run.details.measured_at else ""
-    return run.details.name, outcome, " · ".join(filter(None, [date, run.details.eut])) or run.limit_title
+    return (
+        run.details.name,
+        outcome,
+        " · ".join(filter(None, [date, run.details.eut, run.details.sample])) or run.limit_title,
+    )
 
 
 class _Model(QAbstractListModel):
@@ -39,7 +46,7 @@ class _Model(QAbstractListModel):
         if role == Qt.ItemDataRole.DisplayRole:
             return ", ".join(_lines(run))
         if role == Qt.ItemDataRole.ToolTipRole:
-            return tooltip("\n".join([*_lines(run), run.limit_title]))
+            return tooltip("\n".join(filter(None, [*_lines(run), run.limit_title, run.details.tags])))
         return None
 
 
@@ -83,7 +90,7 @@ class RunList(QListView):
         super().__init__()
         self._session = session
         self._model = _Model(self)
-        self._following = False
+        self._following = self._selects_all = False
         self.setModel(self._model)
         self.setItemDelegate(_Delegate(self._model))
         self.setUniformItemSizes(True)
@@ -94,21 +101,40 @@ class RunList(QListView):
         session.runs_changed.connect(self._show_runs)
         session.review_changed.connect(self._follow)
         self.clicked.connect(session.run_asked)
+        self.verticalScrollBar().valueChanged.connect(self._read_on)
         self.selectionModel().currentChanged.connect(self._choose)
 
     def selected_ids(self) -> list[int]:
         return sorted(self._model.runs[index.row()].id for index in self.selectedIndexes())
 
+    def selectAll(self) -> None:
+        """All that the search finds, also those that are not read yet."""
+        self._selects_all = self._session.has_more
+        if self._selects_all:
+            self._session.read_more(everything=True)
+        else:
+            super().selectAll()
+
+    def _read_on(self, place: int) -> None:
+        if place >= self.verticalScrollBar().maximum() > 0 and self._session.has_more:
+            self._session.read_more()
+
     def _show_runs(self) -> None:
-        runs = self._session.runs[::-1]
-        if [run.id for run in runs] == [run.id for run in self._model.runs]:
-            self._model.runs = runs
+        runs, before = self._session.runs[::-1], self._model.runs
+        if before and [run.id for run in runs[: len(before)]] == [run.id for run in before]:
+            self._model.runs = runs[: len(before)]
+            if len(runs) > len(before):
+                self._model.beginInsertRows(_ROOT, len(before), len(runs) - 1)
+                self._model.runs = runs
+                self._model.endInsertRows()
             self.viewport().update()
         else:
             self._model.beginResetModel()
             self._model.runs = runs
             self._model.endResetModel()
             self._follow()
+        if self._selects_all:
+            self.selectAll()
 
     def _follow(self) -> None:
         row = next((row for row, run in enumerate(self._model.runs) if run.id == self._session.run_id), None)

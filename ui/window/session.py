@@ -1,5 +1,6 @@
 """What the window is looking at: one project, and one of its runs."""
 
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,7 +13,11 @@ from app.runs import judge_run_again, open_run
 from limits.basis import Basis
 from storage.project.file import Project
 from storage.project.records import JudgementSummary, Marker, RunDetails, RunSummary
+from storage.project.search import Query
 from ui.widgets.jobs import Jobs
+
+# The run list is read so many at a time, so that a large project opens as quickly as a small one.
+PAGE = 100
 
 
 class Session(QObject):
@@ -32,7 +37,10 @@ class Session(QObject):
         super().__init__(parent)
         self.jobs = Jobs(self)
         self.project: Project | None = None
+        self.query = Query()
+        # The newest of those that meet the query, oldest first.
         self.runs: list[RunSummary] = []
+        self._most = PAGE
         self.review: Review | None = None
         self.history: list[JudgementSummary] = []
         # Why the run cannot be judged as the engineer last asked. `review` then still holds the older result.
@@ -40,6 +48,7 @@ class Session(QObject):
         # Whether another page, such as the live view, hides the run.
         self.covered = False
         self._deleted: list[Sequence[int]] = []
+        self._gone: set[int] = set()
         # The project and id of the run that is being measured. It cannot be judged again or deleted.
         self._measuring: tuple[Path, int | None] | None = None
         # The run that is shown, or is being loaded to be shown.
@@ -51,11 +60,29 @@ class Session(QObject):
 
     @property
     def shows_measuring(self) -> bool:
-        return self._is_measuring(self.run_id)
+        return self.is_measuring(self.run_id)
 
     @property
     def can_undo_delete(self) -> bool:
         return bool(self._deleted)
+
+    @property
+    def has_runs(self) -> bool:
+        """A search may hide them all."""
+        return bool(self.runs) or self.query != Query() or self.review is not None
+
+    @property
+    def has_more(self) -> bool:
+        return len(self.runs) >= self._most
+
+    def search(self, query: Query) -> None:
+        if query != self.query:
+            self.query, self._most = query, PAGE
+            self.refresh()
+
+    def read_more(self, everything: bool = False) -> None:
+        self._most = sys.maxsize if everything else 2 * self._most
+        self.refresh()
 
     def open(self, find: Callable[[], Project]) -> None:
         """Show the project that `find` opens or makes, at its newest run."""
@@ -68,6 +95,7 @@ class Session(QObject):
     def show_project(self, project: Project, run_id: int | None = None) -> None:
         if self.project is None or self.project.path != project.path:
             self.project, self.runs, self._deleted, self._wanted_id = project, [], [], None
+            self.query, self._most, self._gone = Query(), PAGE, set()
             self.jobs.run(lambda: None, topic="review")  # drop what the last project still had to show
             self._show(None, [])
             self.project_changed.emit()
@@ -76,7 +104,9 @@ class Session(QObject):
     def refresh(self, run_id: int | None = None) -> None:
         """Read the run list again, and show `run_id` if it is given."""
         if self.project:
-            self.jobs.run(self.project.runs.summaries, self._show_runs, topic="runs")
+            self.jobs.run(
+                partial(self.project.search.find, self.query, self._most), self._show_runs, topic="runs"
+            )
             if run_id is not None:
                 self.show_run(run_id)
 
@@ -114,10 +144,11 @@ class Session(QObject):
             self._amend(replace(self.review, markers=tuple(markers)))
 
     def delete(self, run_ids: Sequence[int]) -> None:
-        if any(map(self._is_measuring, run_ids)):
+        if any(map(self.is_measuring, run_ids)):
             self.jobs.failed.emit("That run is being measured. Stop it before you delete it.")
         elif self.project and run_ids:
             self._deleted.append(run_ids)
+            self._gone.update(run_ids)
             self.jobs.run(partial(self.project.runs.set_deleted, run_ids, True))
             self.refresh()
             self.said.emit(
@@ -126,6 +157,7 @@ class Session(QObject):
 
     def restore(self, run_ids: Sequence[int]) -> None:
         if self.project and run_ids:
+            self._gone.difference_update(run_ids)
             self.jobs.run(partial(self.project.runs.set_deleted, run_ids, False))
             self.refresh(run_ids[-1])
 
@@ -133,7 +165,7 @@ class Session(QObject):
         if self._deleted:
             self.restore(self._deleted.pop())
 
-    def _is_measuring(self, run_id: int | None) -> bool:
+    def is_measuring(self, run_id: int | None) -> bool:
         return self.project is not None and self._measuring == (self.project.path, run_id)
 
     def _open_run(self, run_id: int, judgement_id: int | None = None) -> None:
@@ -154,11 +186,11 @@ class Session(QObject):
         self.jobs.run(load, lambda loaded: self._show(*loaded), on_error, topic="review")
 
     def _show_runs(self, runs: list[RunSummary]) -> None:
-        self.runs = runs
+        self.runs = runs[::-1]
         self.runs_changed.emit()
-        if not self.jobs.is_waiting("review") and all(run.id != self.run_id for run in runs):
+        if not self.jobs.is_waiting("review") and (self.review is None or self.run_id in self._gone):
             if runs:
-                self._open_run(runs[-1].id)
+                self._open_run(runs[0].id)
             else:
                 self._show(None, [])
 

@@ -145,3 +145,27 @@ def test_the_demo_writes_its_picture_without_a_display(tmp_path):
     )
     assert done.returncode == 0
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_folder_import_names_each_file_and_ends_with_2_if_one_failed(emcbench, tmp_path):
+    write_scan(tmp_path / "good.csv")
+    (tmp_path / "empty.csv").touch()
+    project = tmp_path / "lab.emcproj"
+    done = emcbench(
+        "import-folder",
+        project,
+        tmp_path,
+        "--limit",
+        "cispr25-2008/voltage/class5",
+        "--tags",
+        "old",
+        "--json",
+    )
+    assert (done.status, [(row["file"], row["id"]) for row in done.json]) == (
+        2,
+        [("empty.csv", None), ("good.csv", 1)],
+    )
+    assert [len(emcbench("list", project, "--search", word, "--json").json) for word in ("old", "new")] == [
+        1,
+        0,
+    ]

@@ -26,9 +26,9 @@ def upgrade() -> None:
     op.create_table(
         "run",
         sa.Column("id", sa.Integer, primary_key=True),
-        *_required(sa.Text, "name", "eut", "sample", "mode", "operator", "notes", "log_json", "limit_title"),
-        *_required(sa.Text, "tags", "climate", "supply"),
-        sa.Column("plan_json", sa.Text),
+        *_required(sa.Text, "name", "eut", "sample", "mode", "operator", "notes", "limit_title"),
+        *_required(sa.Text, "tags", "climate", "supply", "search_text", "search_tags"),
+        *_required(sa.Text, "standard", "method", "scope", "positions"),
         sa.Column("measured_at", sa.DateTime),
         *_required(sa.DateTime, "stored_at"),
         *_required(sa.Boolean, "deleted", "unfinished", "simulated"),
@@ -36,6 +36,7 @@ def upgrade() -> None:
         *_required(sa.String(16), "verdict"),
         sa.Column("margin_db", sa.Double),
     )
+    _create_run_table("origin", *_required(sa.Text, "log_json"), sa.Column("plan_json", sa.Text))
     _create_run_table(
         "trace", *_required(sa.Text, "settings_json"), *_required(sa.LargeBinary, "hz", "level")
     )

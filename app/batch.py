@@ -1,0 +1,103 @@
+"""Work on many files or runs, where one that fails does not stop the rest."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from app.faults import explain
+from app.importing import ImportItem, review_scans
+from app.review import Review
+from app.runs import holder_of, judge_run_again, open_run, store_run
+from limits.basis import Basis
+from limits.errors import UserError
+from limits.result import Verdict
+from limits.units import format_db
+from storage.project.file import Project
+from storage.project.records import RunDetails, RunSummary
+from storage.scans import ScanHints
+
+SCAN_ENDINGS = (".csv", ".txt", ".dat", ".asc", ".tsv", ".xlsx", ".prn")
+
+
+@dataclass(frozen=True)
+class Done:
+    """What became of one piece."""
+
+    text: str
+    verdict: Verdict | None = None
+    run_id: int | None = None
+    failed: bool = False
+
+    @classmethod
+    def judged(cls, review: Review) -> "Done":
+        result = review.result
+        margin = f", margin {format_db(result.worst.margin_db)} dB" if result.worst else ""
+        return cls(
+            f"{result.verdict}{' (SIMULATED)' * result.simulated}{margin}", result.verdict, review.run_id
+        )
+
+
+@dataclass(frozen=True)
+class Piece:
+    name: str
+    work: Callable[[], Done]
+    path: Path | None = None
+
+    def attempt(self) -> Done:
+        try:
+            return self.work()
+        except Exception as error:
+            return Done(explain(error), failed=True)
+
+
+def scans_in(folder: Path) -> list[Path]:
+    """In all its sub-folders too, but without hidden files and the lock files of spreadsheets."""
+    if not folder.is_dir():
+        raise UserError(f"{folder} is not a folder. Check its name, and that its drive is connected.")
+    paths = sorted(
+        path
+        for path in folder.rglob("*")
+        if path.suffix.lower() in SCAN_ENDINGS
+        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+        and path.is_file()
+    )
+    if not paths:
+        raise UserError(
+            f"{folder} holds no file that ends in {', '.join(SCAN_ENDINGS)}. Choose another folder."
+        )
+    return paths
+
+
+def folder_import(
+    project: Project, folder: Path, hints: ScanHints, basis: Basis, details: RunDetails
+) -> list[Piece]:
+    """Each file becomes a run of its own, unless the project has that file already."""
+
+    def piece(path: Path) -> Piece:
+        def work() -> Done:
+            if run_id := holder_of(project, path):
+                return Done(f"Already in the project, as run {run_id}", run_id=run_id)
+            scan = ImportItem(path, hints).read()
+            return Done.judged(store_run(project, review_scans([scan], basis, details), [scan]))
+
+        return Piece(path.relative_to(folder).as_posix(), work, path)
+
+    return list(map(piece, scans_in(folder)))
+
+
+def on_each_run(
+    project: Project, runs: Sequence[RunSummary], work: Callable[[Review], Done]
+) -> Iterator[Piece]:
+    for run in runs:
+        yield Piece(run.details.name, lambda run_id=run.id: work(open_run(project, run_id)))  # type: ignore[misc]
+
+
+def judging_again(project: Project, runs: Sequence[RunSummary], wanted: Basis) -> list[Piece]:
+    """Against the limit of `wanted`. Each run keeps its own corrections, range and positions."""
+
+    def work(review: Review) -> Done:
+        return Done.judged(
+            judge_run_again(project, review, review.basis.with_limit(wanted.choice, wanted.limit))
+        )
+
+    return list(on_each_run(project, runs, work))

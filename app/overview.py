@@ -1,0 +1,92 @@
+"""The matrix of EUT against test and mode: what has passed, and what is still to do."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from app.plans.basis import basis_of
+from limits.errors import UserError
+from limits.result import Verdict, worst_verdict
+from limits.units import format_db
+from storage.project.file import Project
+
+Subject = tuple[str, str]  # EUT and sample
+Test = tuple[str, str, str]  # standard, method and operating mode
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One stored result, or with no verdict one that is planned."""
+
+    subject: Subject
+    test: Test
+    verdict: Verdict | None = None
+    margin_db: float | None = None
+    # The limit, scope and positions. A later entry with the same ones repeats an earlier one.
+    extent: str = ""
+    is_part: bool = False
+    simulated: bool = False
+    run_id: int | None = None
+
+
+@dataclass(frozen=True)
+class Cell:
+    # Those that count, the worst first.
+    entries: tuple[Entry, ...]
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return (
+            worst_verdict([each.verdict for each in self.entries if each.verdict]) if self.entries else None
+        )
+
+    @property
+    def text(self) -> str:
+        if not self.entries:
+            return "to do"
+        margins = [each.margin_db for each in self.entries if each.margin_db is not None]
+        margin = f" {format_db(min(margins))} dB" if margins else ""
+        part = self.verdict is Verdict.PASS and all(each.is_part for each in self.entries)
+        return f"{self.verdict}{margin}{', in part' * part}{', SIMULATED' * self.entries[0].simulated}"
+
+
+def overview_of(project: Project) -> dict[tuple[Subject, Test], Cell]:
+    return matrix_of([*_of_runs(project), *_of_plans(project)])
+
+
+def matrix_of(entries: Iterable[Entry]) -> dict[tuple[Subject, Test], Cell]:
+    """`entries` come oldest first. Of repeats the last counts, and a simulated one only if none is real."""
+    found: dict[tuple[Subject, Test], list[Entry]] = defaultdict(list)
+    for entry in entries:
+        found[entry.subject, entry.test] += [entry] if entry.verdict else []
+    cells = {}
+    for key, own in sorted(found.items()):
+        newest = {each.extent: each for each in [each for each in own if not each.simulated] or own}
+        cells[key] = Cell(tuple(sorted(newest.values(), key=_badness, reverse=True)))
+    return cells
+
+
+def _badness(entry: Entry) -> tuple[int, float]:
+    return list(Verdict).index(entry.verdict or Verdict.INCOMPLETE), -(entry.margin_db or 0)
+
+
+def _of_runs(project: Project) -> Iterator[Entry]:
+    for run in project.runs.summaries():
+        details = run.details
+        # Without the name of its EUT, a run cannot be known to repeat another.
+        extent = [run.limit_title, run.scope, run.positions, "" if details.eut else f"run {run.id}"]
+        yield Entry(
+            (details.eut, details.sample), (run.standard, run.method, details.mode), run.verdict, run.margin_db,
+            "; ".join(filter(None, extent)), run.scope != "whole limit", run.simulated, run.id,
+        )  # fmt: skip
+
+
+def _of_plans(project: Project) -> Iterator[Entry]:
+    for plan in project.plans.items():
+        with suppress(UserError):  # Its limit is gone, so it cannot be measured.
+            limit = basis_of(plan).limit
+            yield Entry(
+                (plan.eut.name, plan.eut.sample),
+                (limit.standard_title, limit.method, ", ".join(plan.eut.modes)),
+            )

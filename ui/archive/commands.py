@@ -1,0 +1,100 @@
+"""The menu entries that work on many runs."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from app.batch import Piece, folder_import, judging_again, scans_in
+from app.overview import Cell, Entry, Subject, Test, overview_of
+from storage.project.file import Project
+from storage.project.records import RunDetails
+from ui.archive.batch_dialog import BatchDialog
+from ui.archive.order_dialogs import FolderDialog, JudgeAgainDialog
+from ui.archive.overview import OverviewDialog
+from ui.judging.basis_editor import basis_for
+from ui.preferences import remembered
+from ui.widgets.files import ask_for_folder
+from ui.window.parts import Parts
+
+
+class ArchiveActions:
+    def __init__(self, parts: Parts) -> None:
+        self._parts, self._session, self._window = parts, parts.session, parts.commands.window
+        commands, session = parts.commands, parts.session
+        folder = commands.add(
+            "File", "Import a &folder…", self._ask_for_folder, after=parts.projects.import_scans
+        )
+        folder.setStatusTip("Each file becomes a run")
+        parts.projects.take_folder = self._count_files
+        commands.add(
+            "Judge",
+            "Judge the selected runs against a&nother limit…",
+            self._ask_for_limit,
+            when=lambda: session.runs,
+        )
+        commands.add("View", "O&verview of the project…", self._read_overview, "Ctrl+T", commands.has_project)
+
+    def _ask_for_folder(self) -> None:
+        if folder := ask_for_folder(self._window, "Import a folder of scans"):
+            self._count_files(folder)
+
+    def _count_files(self, folder: Path) -> None:
+        self._session.jobs.run(partial(scans_in, folder), lambda paths: self._ask_about(folder, len(paths)))
+
+    def _ask_about(self, folder: Path, count: int) -> None:
+        details = RunDetails("", operator=remembered("operator"))
+        dialog = FolderDialog(self._window, folder, count, basis_for(remembered("limit")), details)
+        path = self._parts.projects.destination()
+        dialog.editor.chain.project_path = lambda: path
+
+        def begin() -> None:
+            order = (folder, dialog.hints(), dialog.editor.basis, dialog.details.details())
+
+            def prepare() -> tuple[Project, list[Piece]]:
+                project = Project(path, create=True)
+                return project, folder_import(project, *order)
+
+            self._session.jobs.run(prepare, lambda prepared: self._work("Importing a folder", *prepared))
+
+        dialog.accepted.connect(begin)
+        dialog.open()
+
+    def _ask_for_limit(self) -> None:
+        session, project = self._session, self._session.project
+        runs = [run for run in self._parts.selected_runs() if not session.is_measuring(run.id)]
+        if project and runs:
+            dialog = JudgeAgainDialog(self._window, len(runs), self._parts.panels.editor.basis)
+            dialog.accepted.connect(
+                lambda: self._work(
+                    "Judging again", project, judging_again(project, runs, dialog.editor.basis)
+                )
+            )
+            dialog.open()
+        else:
+            session.jobs.failed.emit(
+                "Select finished runs in the list first: Ctrl+click, Shift+click or Ctrl+A."
+            )
+
+    def _work(self, title: str, project: Project, pieces: Sequence[Piece]) -> None:
+        session, dialog = self._session, BatchDialog(self._window, title, pieces)
+        shown = session.run_id if session.project and session.project.path == project.path else None
+        dialog.ended.connect(lambda: session.show_project(project, shown))
+        dialog.retry_requested.connect(lambda path: self._parts.projects.take([path]))
+        dialog.open()
+
+    def _read_overview(self) -> None:
+        if project := self._session.project:
+            self._session.jobs.run(partial(overview_of, project), self._show_overview)
+
+    def _show_overview(self, cells: dict[tuple[Subject, Test], Cell]) -> None:
+        dialog = OverviewDialog(self._window, cells)
+        dialog.chosen.connect(self._show_entry)
+        dialog.open()
+
+    def _show_entry(self, entry: Entry) -> None:
+        if entry.run_id:
+            self._session.show_run(entry.run_id)
+
+
+def install(parts: Parts) -> object:
+    return ArchiveActions(parts)

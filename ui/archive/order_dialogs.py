@@ -1,0 +1,92 @@
+"""What to ask before work on many files or runs."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout, QWidget
+
+from limits.basis import Basis
+from limits.frequency import HZ_PER_UNIT
+from limits.units import Detector, Unit
+from storage.project.records import RunDetails
+from storage.scans import ScanHints
+from ui.judging.basis_editor import BasisEditor
+from ui.judging.details_form import DetailsForm
+from ui.widgets.fields import (
+    Choice,
+    FrequencyField,
+    check_box,
+    form_layout,
+    push_button,
+    row_layout,
+    scrolling,
+)
+from ui.widgets.labels import heading, text_label
+
+_NO_ANSWER = ("leave such files out", None)
+
+
+class _OrderDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, verb: str, basis: Basis) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.editor = BasisEditor(basis)
+        self.go_button, cancel_button, gap = push_button(verb), push_button("Cancel"), QWidget()
+        self.sides = QHBoxLayout()
+        layout = QVBoxLayout(self)
+        layout.addLayout(self.sides, 1)
+        layout.addLayout(row_layout(gap, self.go_button, cancel_button, stretched=gap))
+        self.go_button.clicked.connect(self.accept)
+        cancel_button.clicked.connect(self.reject)
+
+
+class FolderDialog(_OrderDialog):
+    def __init__(self, parent: QWidget, folder: Path, count: int, basis: Basis, details: RunDetails) -> None:
+        super().__init__(parent, "Import a folder", "&Import", basis)
+        self.frequency_unit = Choice([_NO_ANSWER, *((unit, unit) for unit in HZ_PER_UNIT)])
+        self.unit = Choice([_NO_ANSWER, *((unit.label, unit) for unit in Unit)])
+        self.detector = Choice([_NO_ANSWER, *((each.value, each) for each in Detector)])
+        self.rbw, self.swept = FrequencyField("not known"), check_box("Swept by a spectrum analyser")
+        self.details = DetailsForm(with_notes=False)
+        self.details.set_details(details)
+        self.details.fields["name"].setPlaceholderText("each file's name")
+        form = form_layout()
+        form.addRow(
+            text_label(f"{count} files in {folder}. Each becomes a run, unless the project has it already.")
+        )
+        form.addRow(heading("Where a file does not say"))
+        for label, field in (
+            ("Frequency in", self.frequency_unit),
+            ("Level in", self.unit),
+            ("Detector", self.detector),
+            ("Bandwidth", self.rbw),
+        ):
+            form.addRow(label, field)
+        form.addRow(self.swept)
+        form.addRow(heading("For every run"))
+        form.addRow(self.details)
+        self.sides.addLayout(form, 1)
+        self.sides.addWidget(scrolling(self.editor), 1)
+        self.resize(820, 600)
+
+    def hints(self) -> ScanHints:
+        return ScanHints(
+            self.detector.value,
+            self.unit.value,
+            self.frequency_unit.value,
+            self.rbw.hz,
+            self.swept.isChecked(),
+        )
+
+
+class JudgeAgainDialog(_OrderDialog):
+    def __init__(self, parent: QWidget, count: int, basis: Basis) -> None:
+        super().__init__(parent, "Judge against another limit", "&Judge", basis)
+        self.editor.show_only_the_limit()
+        column = QVBoxLayout()
+        text = "Each keeps its corrections, its range and its earlier results."
+        column.addWidget(text_label(f"{count} run{'s' * (count > 1)} selected. {text}"))
+        column.addWidget(self.editor)
+        self.sides.addLayout(column)
+        self.resize(520, 0)
