@@ -24,6 +24,8 @@ class Zone:
     name: str
     start_hz: float
     stop_hz: float
+    # Its width was not given, so it exempts one emission at its centre and no other.
+    is_assumed: bool = False
 
     def exempt_span(self, bandwidth_hz: float | None) -> Span:
         """A receiver's 6 dB point must stay outside an ISM band (CISPR 11, 6.2.1)."""

@@ -22,6 +22,7 @@ from limits.series.statistic import k_factor
 from limits.spans import hull, union
 from limits.trace import Origin
 from limits.verdict import next_steps
+from limits.verdict.beside_carrier import steps_beside_carrier
 from limits.verdict.examine import examine, stations_of
 from limits.verdict.finding import Finding
 from limits.verdict.notes import notes_on
@@ -140,6 +141,7 @@ def _unit_notes(unit: SampleUnit, findings: list[Finding], stations: tuple[Stati
     causes = [next_steps.causes(each, unit.raw, traces, basis.criteria.accepted) for each in findings]
     yield from next_steps.coverage_steps(findings, causes)
     yield from whole_range_steps(stations, traces, basis)
+    yield from steps_beside_carrier(traces, basis)
     if basis.limit.obstacle and any(each.line.start_hz < basis.limit.obstacle_below_hz for each in findings):
         yield Note(Topic.NEXT, basis.limit.obstacle)
     yield from notes_on(findings, unit.raw, traces, basis)

@@ -8,6 +8,7 @@ from limits.result import Note, Result, Topic, Verdict, worst_verdict
 from limits.spans import union
 from limits.trace import CorrectedTrace, Origin, Role, Trace
 from limits.verdict import next_steps, summary
+from limits.verdict.beside_carrier import steps_beside_carrier
 from limits.verdict.examine import examine, stations_of
 from limits.verdict.notes import notes_on
 from limits.verdict.prepare import judged_traces
@@ -47,6 +48,7 @@ def judge(
         )
     notes += next_steps.coverage_steps(findings, causes) + next_steps.final_steps(findings, open_peaks)
     notes += whole_range_steps(stations_of(raw, basis), traces, basis)
+    notes += steps_beside_carrier(traces, basis)
     if limit.obstacle and any(finding.line.start_hz < limit.obstacle_below_hz for finding in findings):
         notes.append(Note(Topic.NEXT, limit.obstacle))
     notes += [*notes_on(findings, raw, traces, basis), *log]

@@ -177,8 +177,11 @@ def _for_carrier(limit: Limit, file: LimitFile, values: Values) -> Limit:
     if not carrier.excluded_bandwidths:
         return limit
     reach_hz = carrier.excluded_bandwidths * values.get("channel_hz", _BARE_CARRIER_HZ)
-    zone = Zone(ZoneKind.CARRIER, "Carrier", max(hz - reach_hz, 1.0), hz + reach_hz)
+    zone = Zone(
+        ZoneKind.CARRIER, "Carrier", max(hz - reach_hz, 1.0), hz + reach_hz, "channel_hz" not in values
+    )
     text = f"The carrier's surroundings, {format_range(zone.start_hz, zone.stop_hz)}, are not judged"
+    text += " (its bandwidth is not given, so a bare carrier is assumed)" * zone.is_assumed
     return replace(limit, zones=(*limit.zones, zone), adjustments=(*limit.adjustments, text))
 
 

@@ -78,3 +78,17 @@ def test_a_radiated_set_up_with_a_conducted_uncertainty_is_doubted():
     plan = with_limit(read_plan(SHIPPED / "en300440-substitution.toml"), parameters=figures)
     (problem,) = check_plan(plan, basis_of(plan))
     assert "The set-up is radiated" in problem.text
+
+
+@pytest.mark.parametrize(
+    ("spur_dbm", "more", "status"), [(-70, [], 0), (-10, [], 3), (-10, ["--set", "channel_hz=100k"], 1)]
+)
+def test_a_peak_beside_a_carrier_of_unknown_bandwidth_is_no_pass(emcbench, tmp_path, spur_dbm, more, status):
+    levels = {24400: 10, 24420: spur_dbm}
+    rows = [f"{tenths / 10},{levels.get(tenths, -70)}" for tenths in range(24000, 25001, 5)]
+    (tmp_path / "a.csv").write_text("\n".join(["f (MHz),PK (dBm)", *rows, ""]))
+    scope = ["--carrier", "2.44GHz", "--range", "2400MHz:2500MHz", "--rbw", "1M", *more]
+    assert (
+        emcbench("check", tmp_path / "a.csv", "--limit", "en300440-2010/spurious/operating", *scope).status
+        == status
+    )

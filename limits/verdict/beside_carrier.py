@@ -1,0 +1,39 @@
+"""Emissions next to a carrier whose bandwidth is not given (EN 300 440, 7.3.1)."""
+
+from collections.abc import Iterator, Sequence
+
+from limits.basis import Basis
+from limits.frequency import format_frequency
+from limits.lines import usual_bandwidth_hz
+from limits.peaks import closest_approaches
+from limits.result import Note, Topic
+from limits.trace import CorrectedTrace, Role
+
+_MOST_PEAKS = 3
+
+
+def steps_beside_carrier(traces: Sequence[CorrectedTrace], basis: Basis) -> Iterator[Note]:
+    """A peak of its own over the limit may be a spurious emission, and only the bandwidth can tell."""
+    for zone in (each for each in basis.limit.zones if each.is_assumed):
+        carrier_hz = (zone.start_hz + zone.stop_hz) / 2
+        levels = [
+            line.level(carrier_hz) for line in basis.limit.lines if line.clipped(zone.start_hz, zone.stop_hz)
+        ]
+        for trace in traces:
+            points = trace.within(zone.start_hz, zone.stop_hz)
+            if trace.role is Role.AMBIENT or not levels:
+                continue
+            hz, margin_db = trace.hz[points], min(levels) - trace.level[points]
+            # The carrier itself shows within a bandwidth or a step of its frequency.
+            reach_hz = max(
+                trace.rbw_hz or usual_bandwidth_hz(carrier_hz),
+                abs(trace.hz[trace.nearest(carrier_hz)] - carrier_hz),
+            )
+            for peak in closest_approaches(hz, margin_db, _MOST_PEAKS, 0):
+                if margin_db[peak] < 0 and abs(hz[peak] - carrier_hz) > reach_hz:
+                    text = (
+                        "Give the carrier's bandwidth: "
+                        f"it decides whether the emission at {format_frequency(hz[peak])}, "
+                        "which is over the limit, is a spurious one."
+                    )
+                    yield Note(Topic.NEXT, text, (zone.start_hz, zone.stop_hz))
