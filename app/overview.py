@@ -77,9 +77,15 @@ def _of_runs(project: Project) -> Iterator[Entry]:
         # Without the name of its EUT, a run cannot be known to repeat another.
         extent = [run.limit_title, run.scope, run.positions, "" if details.eut else f"run {run.id}"]
         yield Entry(
-            (details.eut, details.sample), (run.standard, run.method, details.mode), run.verdict, run.margin_db,
-            "; ".join(filter(None, extent)), run.scope != "whole limit", run.simulated, run.id,
-        )  # fmt: skip
+            (details.eut, details.sample),
+            (run.standard, run.method, details.mode),
+            run.verdict,
+            run.margin_db,
+            "; ".join(filter(None, extent)),
+            run.scope != "whole limit",
+            run.simulated,
+            run.id,
+        )
 
 
 def _of_plans(project: Project) -> Iterator[Entry]:

@@ -87,6 +87,10 @@ class BandResult:
     # In a few words, why it is not proven met.
     reason: str = ""
 
+    @property
+    def margin_db(self) -> float | None:
+        return self.worst.margin_db if self.worst else None
+
 
 class Topic(StrEnum):
     """The kinds of note, the most pressing first."""
@@ -124,6 +128,10 @@ class Result:
     simulated: bool = False
     # The ranges in which a required line lacks a valid scan.
     unmeasured: tuple[tuple[float, float], ...] = ()
+
+    @property
+    def margin_db(self) -> float | None:
+        return self.worst.margin_db if self.worst else None
 
     def notes_on(self, topic: Topic) -> list[str]:
         return [note.text for note in self.notes if note.topic is topic]

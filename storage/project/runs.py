@@ -179,15 +179,19 @@ class Runs:
         with self._database.read() as connection:
             return [SourceFile(*row) for row in connection.execute(query)]
 
+    def source_names(self, run_id: int) -> list[str]:
+        file = schema.source_file.c
+        with self._database.read() as connection:
+            return list(connection.scalars(select(file.name).where(file.run_id == run_id).order_by(file.id)))
+
     def _no_run(self, run_id: int) -> UserError:
         return UserError(f"{self._database.path} has no run {run_id}. List its runs to see their numbers.")
 
 
 def _outcome(basis: Basis, result: Result) -> dict[str, Any]:
-    margin_db = result.worst.margin_db if result.worst else None
     return {
         "verdict": result.verdict.value,
-        "margin_db": margin_db,
+        "margin_db": result.margin_db,
         "limit_title": basis.limit.title,
         "scope": result.scope,
     }

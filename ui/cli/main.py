@@ -9,7 +9,7 @@ import typer
 
 from app.faults import explain
 from limits.errors import MissingInformation
-from ui.cli import bench, judging, listings, series, simulate, window
+from ui.cli import bench, judging, listings, report, series, simulate, window
 from ui.cli.output import ERROR_STATUS, Finished
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -21,6 +21,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "import": judging.import_files,
     "import-folder": judging.import_folder,
     "list": listings.list_runs,
+    "report": report.report,
     "series": series.series,
     "run": bench.run_plan,
     "simulate": simulate.simulate,

@@ -79,7 +79,7 @@ def result_json(result: Result) -> dict[str, Any]:
                 for key in ("band", "detector", "start_hz", "stop_hz", "verdict", "reason")
             }
             | {
-                "margin_db": band.worst and band.worst.margin_db,
+                "margin_db": band.margin_db,
                 "worst": band.worst and reading_json(band.worst),
             }
             for band in result.bands

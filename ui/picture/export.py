@@ -1,8 +1,9 @@
 """The picture as an image, a file or the clipboard's content."""
 
+from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QIODevice, QRect, QSaveFile, QSize, QSizeF
+from PySide6.QtCore import QBuffer, QIODevice, QPoint, QRect, QRectF, QSaveFile, QSize, QSizeF
 from PySide6.QtGui import QImage, QImageWriter, QPainter
 from PySide6.QtSvg import QSvgGenerator
 
@@ -10,6 +11,8 @@ from app.review import Review
 from limits.errors import UserError
 from ui.picture.headless import ensure_application
 from ui.picture.page import paint_page
+from ui.picture.text import ink_for, wrap
+from ui.plot.painter import paint_plot
 from ui.plot.scene import Scene
 from ui.plot.view import View
 
@@ -24,13 +27,7 @@ def render_picture(
     scene: Scene | None = None,
 ) -> QImage:
     """`scene` takes the place of the review's plain one, to add overlays."""
-    ensure_application()
-    # With an alpha channel Qt smooths text in grey; coloured fringes would show in print.
-    image = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
-    image.fill("white")
-    with QPainter(image) as painter:
-        paint_page(painter, QSizeF(size), review, view, position, scene)
-    return image.convertToFormat(QImage.Format.Format_RGB32)
+    return on_white(size, lambda painter: paint_page(painter, QSizeF(size), review, view, position, scene))
 
 
 def save_picture(
@@ -40,7 +37,7 @@ def save_picture(
     position: str | None = None,
     scene: Scene | None = None,
 ) -> None:
-    """Write PNG or SVG, by the ending. A file that is there already stays whole if the writing fails."""
+    """Write PNG or SVG, by the ending."""
     path = Path(path)
     if path.suffix.lower() not in (".png", ".svg"):
         raise UserError(f"{path.name}: a picture is saved as PNG or SVG. End its name with .png or .svg.")
@@ -51,8 +48,39 @@ def save_picture(
         _write_svg(buffer, review, view, position, scene)
     else:
         QImageWriter(buffer, b"png").write(render_picture(review, view, position, scene=scene))
+    write_file(path, bytes(buffer.data().data()))
+
+
+def render_plot(scene: Scene, view: View, caption: str) -> QImage:
+    """A plot under a caption, with no verdict."""
+
+    def paint(painter: QPainter) -> None:
+        ink = ink_for(painter, 24, bold=True)
+        lines = wrap(ink, caption, SIZE.width() - 80)
+        for number, line in enumerate(lines):
+            ink.text(40, 44 + 32 * number, line)
+        painter.setFont(ink_for(painter, 20).font)
+        paint_plot(
+            painter, QRectF(QRect(QPoint(), SIZE)).adjusted(40, 50 + 32 * len(lines), -40, -30), scene, view
+        )
+
+    return on_white(SIZE, paint)
+
+
+def on_white(size: QSize, paint: Callable[[QPainter], object]) -> QImage:
+    ensure_application()
+    # With an alpha channel Qt smooths text in grey; coloured fringes would show in print.
+    image = QImage(size, QImage.Format.Format_ARGB32_Premultiplied)
+    image.fill("white")
+    with QPainter(image) as painter:
+        paint(painter)
+    return image.convertToFormat(QImage.Format.Format_RGB32)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """A file that is there already stays whole if the writing fails."""
     file = QSaveFile(str(path))
-    if not (file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(buffer.data()) > 0 and file.commit()):
+    if not (file.open(QIODevice.OpenModeFlag.WriteOnly) and file.write(content) > 0 and file.commit()):
         raise UserError(
             f"{path} cannot be written: {file.errorString()}. "
             "Choose another folder, or close the file in other programs."

@@ -1,6 +1,7 @@
 """What lies inside the plot's frame: traces, limits and final readings."""
 
 from collections import defaultdict
+from math import ceil
 
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
@@ -26,6 +27,8 @@ def paint_content(ink: Ink, frame: Frame, scene: Scene, trace_width: float) -> N
     ink.painter.save()
     ink.painter.setClipRect(frame.area.adjusted(-1, 0, 1, 0), Qt.ClipOperation.IntersectClip)
     _paint_ranges(ink, frame, scene)
+    if scene.fundamental_hz:
+        _paint_harmonics(ink, frame, scene.fundamental_hz)
     drawn = _paint_traces(ink, frame, scene, trace_width) + _paint_limits(ink, frame, scene)
     ink.painter.restore()
     _paint_finals(ink, frame, scene)
@@ -44,6 +47,22 @@ def _paint_ranges(ink: Ink, frame: Frame, scene: Scene) -> None:
         if frame.view.overlaps(span.start_hz, span.stop_hz):
             colour = translucent(span.colour or ink.theme.accent, 0.13)
             ink.painter.fillRect(frame.strip(span.start_hz, span.stop_hz), colour)
+
+
+def _paint_harmonics(ink: Ink, frame: Frame, fundamental_hz: float) -> None:
+    """Up to where they would stand too close to tell apart."""
+    area, colour = frame.area, ink.theme.overlay_colour(0)
+    order, free_from = max(ceil(frame.view.start_hz / fundamental_hz), 1), area.left()
+    while (
+        frame.view.holds(hz := order * fundamental_hz)
+        and frame.x(hz + fundamental_hz) - (x := frame.x(hz)) > 4
+    ):
+        line_pen = pen(translucent(colour, 0.55), 1, Stroke.DASHED)
+        ink.line(QPointF(x, area.top() + 1.1 * ink.em), QPointF(x, area.bottom()), line_pen)
+        if x - (half := ink.width(str(order)) / 2) >= free_from:
+            ink.text(x, area.top() + 0.6 * ink.em, str(order), colour, 0.5)
+            free_from = x + half + ink.em / 2
+        order += 1
 
 
 def _paint_traces(ink: Ink, frame: Frame, scene: Scene, width: float) -> list[Floats]:

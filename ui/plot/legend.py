@@ -6,6 +6,7 @@ from enum import Enum, auto
 
 from PySide6.QtCore import QPointF, QRectF
 
+from limits.frequency import format_frequency
 from limits.result import Standing
 from limits.trace import Overload, Role
 from limits.units import Detector
@@ -58,6 +59,9 @@ def legend_entries(scene: Scene, ink: Ink) -> list[Entry]:
     for curve in scene.curves:
         entries.append(Entry(curve.label, Sample.TRACE, curve.colour or ink.theme.muted, curve.style))
     entries += _not_required(scene, ink)
+    if scene.fundamental_hz:
+        label = f"Multiples of {format_frequency(scene.fundamental_hz, 5)}"
+        entries.append(Entry(label, Sample.OTHER_LIMIT, ink.theme.overlay_colour(0)))
     start_hz, stop_hz = scene.range_hz
     for zone in scene.zones:
         if zone.start_hz < stop_hz and start_hz < zone.stop_hz:

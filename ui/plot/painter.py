@@ -116,7 +116,7 @@ def _paint_titles(ink: Ink, frame: Frame, rect: QRectF, scene: Scene, roomy: boo
     ink.painter.save()
     ink.painter.translate(rect.left() + 0.7 * ink.em, area.center().y())
     ink.painter.rotate(-90)
-    ink.text(0, 0, f"Level ({scene.unit.label if scene.unit else 'dB'})", ink.theme.muted, 0.5)
+    ink.text(0, 0, f"{scene.quantity} ({scene.unit.label if scene.unit else 'dB'})", ink.theme.muted, 0.5)
     ink.painter.restore()
 
 

@@ -68,6 +68,10 @@ class Scene:
     curves: tuple[Curve, ...] = ()
     spans: tuple[Span, ...] = ()
     zones: tuple[Zone, ...] = ()
+    # Its multiples are marked.
+    fundamental_hz: float | None = None
+    # What the level axis shows.
+    quantity: str = "Level"
 
     @classmethod
     def of_limit(cls, limit: Limit) -> "Scene":

@@ -3,13 +3,10 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QDialog,
     QDoubleSpinBox,
     QHBoxLayout,
-    QListWidget,
-    QListWidgetItem,
     QVBoxLayout,
     QWidget,
 )
@@ -33,8 +30,9 @@ from ui.theme import LIGHT
 from ui.widgets.fields import form_layout, push_button, row_layout
 from ui.widgets.files import PICTURES, ask_to_save
 from ui.widgets.jobs import Jobs
-from ui.widgets.labels import colour_text, heading, show_problem, text_label, tooltip
+from ui.widgets.labels import colour_text, show_problem, text_label
 from ui.widgets.tables import Column, RowTable
+from ui.widgets.tick_list import TickList
 
 
 def _columns(names: Sequence[str]) -> list[Column[SeriesRow]]:
@@ -67,16 +65,8 @@ class SeriesDialog(QDialog):
         self.setWindowTitle("Series production: the 80 %/80 % rule")
         self._project, self.jobs = project, Jobs(self)
         self.series: Series | None = None
-        self.units = QListWidget()
-        self.units.setAccessibleName("Units")
-        self.units.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        for run in runs:
-            item = QListWidgetItem(
-                ", ".join(filter(None, [run.details.sample, run.details.name])), self.units
-            )
-            item.setToolTip(tooltip(f"{item.text()}\n{run.limit_title}"))
-            item.setData(Qt.ItemDataRole.UserRole, run.id)
-            item.setCheckState(Qt.CheckState.Checked if run.id in chosen else Qt.CheckState.Unchecked)
+        entries = [(", ".join(filter(None, [run.details.sample, run.details.name])), run.id) for run in runs]
+        self.units = TickList("One run for each unit", entries, chosen)
         self.tolerance = QDoubleSpinBox(suffix=" %", decimals=1, maximum=MOST_TOLERANCE_PERCENT)
         self.tolerance.setValue(DEFAULT_TOLERANCE_PERCENT)
         self.tolerance.setKeyboardTracking(False)
@@ -87,7 +77,7 @@ class SeriesDialog(QDialog):
         self.tables.setCurrentIndex(0)
         self.save_button, self.close_button = push_button("&Save picture…"), push_button("Close")
         self._lay_out()
-        self.units.itemChanged.connect(self._judge)
+        self.units.changed.connect(self._judge)
         self.tolerance.valueChanged.connect(self._judge)
         self.tables.range_chosen.connect(self.plot.zoom_to)
         self.levels.chosen.connect(lambda row: self.plot.zoom_to(row.reading.hz / 1.1, row.reading.hz * 1.1))
@@ -101,7 +91,6 @@ class SeriesDialog(QDialog):
         form = form_layout()
         form.addRow("&Frequency tolerance", self.tolerance)
         left = QVBoxLayout()
-        left.addWidget(heading("One run for each unit"))
         left.addWidget(self.units)
         left.addLayout(form)
         gap, right = QWidget(), QVBoxLayout()
@@ -116,12 +105,7 @@ class SeriesDialog(QDialog):
         self.resize(1200, 660)
 
     def _judge(self) -> None:
-        items = map(self.units.item, range(self.units.count()))
-        ids = [
-            item.data(Qt.ItemDataRole.UserRole)
-            for item in items
-            if item.checkState() is Qt.CheckState.Checked
-        ]
+        ids = self.units.ticked()
         project, tolerance = self._project, self.tolerance.value()
         self._show_nothing("Judging…")
         self.jobs.run(

@@ -1,11 +1,15 @@
 """The pass/fail picture and the traces, out of the window."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtGui import QGuiApplication, QImage
 
 from storage.scans.own_csv import write_csv
+from ui.appearance import current_theme
 from ui.picture import render_picture, save_picture
+from ui.plot.scene import Scene
+from ui.theme import LIGHT
 from ui.widgets.files import PICTURES, ask_to_save
 from ui.window.commands import Commands
 from ui.window.review_view import ReviewView
@@ -27,11 +31,17 @@ class ExportActions:
         if review := self._session.review:
             view = self._view.plot.view() if zoomed else None
             self._session.jobs.run(
-                partial(
-                    render_picture, review, view, self._view.positions.value, scene=self._view.plot.scene()
-                ),
+                partial(render_picture, review, view, self._view.positions.value, scene=self._scene()),
                 self._put_on_clipboard,
             )
+
+    def _scene(self) -> Scene:
+        """As the window has it, in colours for a white page."""
+        scene, theme = self._view.plot.scene(), current_theme()
+        on_white = dict(zip(theme.overlays, LIGHT.overlays, strict=True))
+        return replace(
+            scene, curves=tuple(replace(c, colour=on_white.get(c.colour, c.colour)) for c in scene.curves)
+        )
 
     def _put_on_clipboard(self, picture: QImage) -> None:
         QGuiApplication.clipboard().setImage(picture)
@@ -48,9 +58,7 @@ class ExportActions:
             )
         ):
             view = self._view.plot.view() if zoomed else None
-            work = partial(
-                save_picture, review, path, view, self._view.positions.value, self._view.plot.scene()
-            )
+            work = partial(save_picture, review, path, view, self._view.positions.value, self._scene())
             self._session.jobs.run(work, lambda _: self._session.said.emit(f"Saved {path}"))
 
     def _export_traces(self) -> None:

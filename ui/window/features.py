@@ -1,9 +1,11 @@
 """The features that stand beside reviewing and measuring, in the order of their menu entries."""
 
+from ui.analysis import commands as analysis
 from ui.archive import commands as archive
 from ui.limit_editor import commands as limit_editor
 from ui.positioning import commands as positioning
 from ui.release import commands as release
+from ui.report import commands as report
 from ui.series import commands as series
 from ui.window import service_bands
 from ui.window.parts import Parts
@@ -13,5 +15,5 @@ def install_features(parts: Parts) -> list[object]:
     """Returns what each feature made, which the window keeps alive."""
     return [
         feature.install(parts)
-        for feature in (archive, positioning, limit_editor, series, release, service_bands)
+        for feature in (archive, analysis, report, positioning, limit_editor, series, release, service_bands)
     ]

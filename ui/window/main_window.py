@@ -63,7 +63,7 @@ class MainWindow(QMainWindow):
             self.projects,
             self.panels,
             self.measuring,
-            self.run_list.selected_ids,
+            self.run_list,
         )
         self.features = install_features(self.parts)
         self._add_own_actions(panel_menu)
@@ -98,7 +98,7 @@ class MainWindow(QMainWindow):
             self.measuring.tools,
             (self.projects.import_scans, self.projects.open),
             (self.panels.browse, self.panels.zoom_all),
-            (self.exports.copy, self.exports.save),
+            (self.exports.copy, self.exports.save, self.commands.actions["Report…"]),
         ):
             tools.addActions(group)
             tools.addSeparator()

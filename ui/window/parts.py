@@ -1,6 +1,5 @@
 """What the window hands to a feature, so that it can add its own commands, docks and pages."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 from storage.project.records import RunSummary
@@ -10,6 +9,7 @@ from ui.window.docks import Docks
 from ui.window.pages import Pages
 from ui.window.project_actions import ProjectActions
 from ui.window.review_panels import ReviewPanels
+from ui.window.run_list import RunList
 from ui.window.session import Session
 
 
@@ -22,8 +22,10 @@ class Parts:
     projects: ProjectActions
     panels: ReviewPanels
     measuring: Measuring
-    # The ids of the runs that are selected in the list.
-    selected: Callable[[], list[int]]
+    run_list: RunList
+
+    def selected(self) -> list[int]:
+        return self.run_list.selected_ids()
 
     def selected_runs(self) -> list[RunSummary]:
         """Oldest first."""

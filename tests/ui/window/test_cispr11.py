@@ -1,5 +1,3 @@
-from PySide6.QtCore import Qt
-
 from tests.builders import AV, QP, scan, store
 from ui.series.dialog import SeriesDialog
 
@@ -18,9 +16,7 @@ def test_a_series_is_judged_as_its_units_are_ticked(user, lab, tmp_path):
     user.menu("Series of units (80 %/80 %)…")
     dialog = user.shown(SeriesDialog)
     assert "3 to 12 units, not 1" in dialog.advice.text()
-    for row in range(3):
-        dialog.units.item(row).setCheckState(Qt.CheckState.Checked)
-    user.settle()
+    user.click(dialog.units.all_button)
     # 50 + 2.04 × 6 against 56.
     assert dialog.verdict.text().startswith("FAIL: QP at 1 MHz")
     assert dialog.levels.texts()[0][:9] == [

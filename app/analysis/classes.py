@@ -1,0 +1,61 @@
+"""The best class that each band meets."""
+
+from dataclasses import dataclass, replace
+from statistics import mean
+
+from app.review import Review
+from limits.errors import UserError
+from limits.result import BandResult, Topic, Verdict, worst_verdict
+from limits.verdict.judge import judge
+from storage.limit_files import find_table
+
+
+@dataclass(frozen=True)
+class BandClasses:
+    band: str
+    start_hz: float
+    stop_hz: float
+    # For each class, the strictest first: the verdict, and the margin that decides it.
+    outcomes: dict[int, tuple[Verdict, float | None]]
+
+    @property
+    def best(self) -> str:
+        verdicts = {number: verdict for number, (verdict, _) in self.outcomes.items()}
+        if met := [number for number, verdict in verdicts.items() if verdict is Verdict.PASS]:
+            return f"Class {met[0]}"
+        return "not proven" if Verdict.INCOMPLETE in verdicts.values() else "none"
+
+
+def classes_met(review: Review) -> list[BandClasses]:
+    """By today's table, with the run's own corrections, scope and relaxations."""
+    basis = review.basis
+    table = find_table(basis.choice.id)
+    if not table.classes:
+        raise UserError("This limit has no classes.")
+    limits = {
+        number: table.limit(replace(basis.choice, id=table.limit_id(number), band_classes={}))
+        for number in table.classes
+    }
+    # What bars the whole run from passing bars each band too.
+    is_barred = review.unfinished or any(note.topic is Topic.NEXT for note in review.log)
+    rows: dict[str, dict[int, list[BandResult]]] = {}
+    for number in sorted(limits, key=lambda number: mean(line.start_level for line in limits[number].lines)):
+        for band in judge(review.raw, replace(basis, limit=limits[number])).bands:
+            if band.verdict is Verdict.PASS and (is_barred or basis.limit.obstacle):
+                band = replace(band, verdict=Verdict.INCOMPLETE)
+            rows.setdefault(band.band, {}).setdefault(number, []).append(band)
+    return [
+        BandClasses(
+            name,
+            min(band.start_hz for bands in own.values() for band in bands),
+            max(band.stop_hz for bands in own.values() for band in bands),
+            {number: _outcome(bands) for number, bands in own.items()},
+        )
+        for name, own in rows.items()
+    ]
+
+
+def _outcome(bands: list[BandResult]) -> tuple[Verdict, float | None]:
+    verdict = worst_verdict([band.verdict for band in bands])
+    margins = [band.worst.margin_db for band in bands if band.worst and band.verdict is verdict]
+    return verdict, min((db for db in margins if db is not None), default=None)

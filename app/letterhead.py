@@ -1,0 +1,37 @@
+"""The lab's name, address and logo, which every report carries."""
+
+import json
+from dataclasses import dataclass
+
+from app.home import settings_folder
+from limits.errors import UserError
+
+
+@dataclass(frozen=True)
+class Letterhead:
+    name: str = ""
+    address: str = ""
+    # A PNG or JPEG file's bytes.
+    logo: bytes = b""
+
+
+def stored_letterhead() -> Letterhead:
+    folder = settings_folder()
+    try:
+        texts = json.loads((folder / "letterhead.json").read_text(encoding="utf-8"))
+        return Letterhead(str(texts["name"]), str(texts["address"]), (folder / "logo").read_bytes())
+    except (OSError, ValueError, KeyError, TypeError):
+        return Letterhead()
+
+
+def store_letterhead(letterhead: Letterhead) -> None:
+    folder = settings_folder()
+    try:
+        (folder / "logo").write_bytes(letterhead.logo)
+        texts = {"name": letterhead.name, "address": letterhead.address}
+        (folder / "letterhead.json").write_text(json.dumps(texts), encoding="utf-8")
+    except OSError as error:
+        raise UserError(
+            f"The lab's letterhead cannot be kept in {folder}: {error.strerror}. "
+            "Check that you may write there."
+        ) from None

@@ -1,0 +1,1 @@
+"""Aids for finding the cause of a failure. None of them changes a verdict."""

@@ -1,0 +1,62 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from app.analysis.attenuation import attenuation_needed
+from app.analysis.classes import classes_met
+from app.analysis.comparison import compare
+from app.analysis.families import harmonic_findings
+from limits.errors import UserError
+from limits.units import Unit
+from tests.builders import AV, PK, QP, scan, store
+
+VOLTAGE = "cispr25-2008/voltage/class5"
+MAINS = "cispr11-2004/mains/group1-classb"
+
+
+def test_the_best_class_is_the_strictest_that_is_proven(lab):
+    # The AV limits of LW are 90, 80, 70, 60 and 50.
+    review = store(lab, "Run", [scan(PK, 65), scan(AV, 62)], VOLTAGE)
+    rows = {row.band: row for row in classes_met(review)}
+    assert (rows["LW"].best, rows["LW"].outcomes[4], rows["MW"].best) == (
+        "Class 3",
+        ("FAIL", -2),
+        "not proven",
+    )
+    assert classes_met(replace(review, unfinished=True))[0].best == "not proven"
+
+
+def test_both_runs_are_held_against_the_later_runs_limit(lab):
+    before = store(lab, "Before", [scan(PK, 65), scan(AV, 55)], "cispr25-2008/voltage/class3")
+    after = store(lab, "After", [scan(PK, 48)], VOLTAGE)
+    peak, average = compare(before, after).bands[:2]
+    assert (peak.before.worst.margin_db, peak.gain_db) == (5, 17)
+    # One AV margin was read with PK.
+    assert (average.before.verdict, average.gain_db) == ("FAIL", None)
+
+
+def test_a_field_strength_is_not_compared_with_a_voltage(lab):
+    field = store(lab, "Field", [scan(PK, unit=Unit.DBUV_M)], "cispr25-2008/alse/class5")
+    with pytest.raises(UserError, match="dBµV/m"):
+        compare(field, store(lab, "Voltage", [scan(PK)], VOLTAGE))
+
+
+def test_the_attenuation_is_the_excess_plus_the_reserve(lab):
+    needs = attenuation_needed(store(lab, "Run", [scan(PK, 40), scan(AV, at={200e3: 53})]), 6)
+    assert {need.detector: np.nanmax(need.db) for need in needs} == {PK: 0, AV: 9}
+
+
+def test_exceedances_are_traced_to_their_fundamental(lab):
+    at = {round(n * 412e3 / 5e3) * 5e3: 65 for n in range(1, 12)} | {1.0e6: 64, 6.0e6: 64, 9.5e6: 64}
+    review = store(lab, "Run", [scan(QP, at=at, stop_hz=30e6), scan(AV, stop_hz=30e6)], MAINS)
+    assert [each.text for each in harmonic_findings(review)] == [
+        "11 of 14 exceedances are multiples of 412 kHz"
+    ]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_noise_over_the_limit_has_no_family(lab, seed):
+    flat = scan(AV, stop_hz=30e6)
+    noise = replace(flat, level=np.random.default_rng(seed).normal(45, 1 + seed, len(flat)))
+    assert harmonic_findings(store(lab, "Noise", [noise], MAINS if seed % 2 else VOLTAGE)) == []

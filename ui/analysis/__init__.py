@@ -1,0 +1,1 @@
+"""Finding the cause of a failure: overlays, before and after, classes, harmonics, attenuation."""

@@ -1,0 +1,59 @@
+"""The attenuation that is still needed, as a curve."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
+
+from app.analysis.attenuation import Need, attenuation_needed
+from app.review import Review
+from limits.frequency import format_frequency
+from limits.units import format_db
+from ui.analysis.plot_dialog import PlotDialog
+from ui.appearance import current_theme
+from ui.plot.scene import Curve, Scene, Stroke
+from ui.theme import Theme
+
+
+class AttenuationDialog(PlotDialog):
+    def __init__(self, parent: QWidget, review: Review) -> None:
+        super().__init__(parent, "Attenuation still needed")
+        self._review, self._needs = review, list[Need]()
+        self.reserve = QDoubleSpinBox(prefix="Reserve: ", suffix=" dB", decimals=1, maximum=40, value=6)
+        self.reserve.setKeyboardTracking(False)
+        self.foot.insertWidget(0, self.reserve)
+        self.reserve.valueChanged.connect(self._compute)
+        self._compute()
+
+    def scene_in(self, theme: Theme) -> Scene:
+        result = self._review.result
+        curves = (
+            Curve(
+                f"For the {need.detector} limit" + ", at most" * need.is_upper_bound,
+                need.hz,
+                need.db,
+                theme.detector_colour(need.detector),
+                Stroke.DOTTED if need.is_upper_bound else Stroke.SOLID,
+                result.simulated,
+            )
+            for need in self._needs
+        )
+        return Scene(curves=tuple(curves), unmeasured=result.unmeasured, quantity="Attenuation needed")
+
+    def _compute(self) -> None:
+        self.jobs.run(
+            partial(attenuation_needed, self._review, self.reserve.value()), self._show, topic="needs"
+        )
+
+    def _show(self, needs: list[Need]) -> None:
+        self._needs, review = needs, self._review
+        most = max(needs, key=lambda need: np.nanmax(need.db), default=None)
+        amount = "no attenuation where it was measured"
+        if most and np.nanmax(most.db) > 0:
+            hz = float(most.hz[np.nanargmax(most.db)])
+            amount = f"up to {format_db(float(np.nanmax(most.db)))} dB, at {format_frequency(hz)}"
+        self.caption.setText(
+            f"To stay {self.reserve.value():g} dB under {review.basis.limit.title}, "
+            f'"{review.details.name}" needs {amount}.'
+        )
+        self.plot.set_scene(self.scene_in(current_theme()))

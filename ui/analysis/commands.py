@@ -1,0 +1,119 @@
+"""The Analyse menu."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtWidgets import QWidget
+
+from app.analysis.comparison import shift_to
+from app.review import Review
+from app.runs import open_run
+from limits.errors import UserError
+from limits.trace import Role
+from ui.analysis.attenuation_dialog import AttenuationDialog
+from ui.analysis.compare_dialog import CompareDialog, compared
+from ui.analysis.overlays import Overlay, overlay_curves
+from ui.analysis.tabs import ClassesTab, HarmonicsTab
+from ui.appearance import current_theme
+from ui.plot.scene import Scene
+from ui.window.parts import Parts
+
+_MOST_OVERLAYS = 8
+_HOW_TO_SELECT = "Ctrl+click adds a run to the selection in the list."
+
+
+class AnalysisActions:
+    def __init__(self, parts: Parts) -> None:
+        self._parts, self._session, self._view = parts, parts.session, parts.panels.view
+        self._overlays: list[Overlay] = []
+        self.harmonics, self.classes = HarmonicsTab(parts.session), ClassesTab(parts.session)
+        tables = parts.panels.tables
+        tables.addTab(self.harmonics, "Harmonics")
+        tables.addTab(self.classes, "Classes")
+        add = partial(parts.commands.add, "Analyse", when=parts.commands.has_result)
+        in_list = [
+            add("&Overlay the selected runs", self._overlay, "Ctrl+Shift+V"),
+            add("Compare &before and after…", self._compare, "Ctrl+D"),
+        ]
+        parts.run_list.addActions(in_list)
+        add("&Remove the overlays", lambda: self._set_overlays([]), when=lambda: self._overlays)
+        self.ambient = add("Show the &ambient", self._view.draw)
+        self.ambient.setCheckable(True)
+        self.ambient.setChecked(True)
+        parts.commands.menu("Analyse").addSeparator()
+        add("Find &harmonics", partial(self._turn_to, self.harmonics), "Ctrl+H")
+        add("Best &class of each band", partial(self._turn_to, self.classes))
+        add("Attenuation still &needed…", self._show_attenuation)
+        self._view.overlays.append(self._decorate)
+        self.harmonics.changed.connect(self._view.draw)
+        self.classes.table.chosen.connect(
+            lambda row: self._view.plot.zoom_to(row.start_hz / 1.1, row.stop_hz * 1.1)
+        )
+        self._session.project_changed.connect(lambda: self._set_overlays([]))
+
+    def _decorate(self, scene: Scene, review: Review) -> Scene:
+        unit = review.basis.limit.unit
+        others = [
+            each for each in self._overlays if each.review.run_id != review.run_id and _fits(each, review)
+        ]
+        traces = tuple(
+            each for each in scene.traces if self.ambient.isChecked() or each.role is not Role.AMBIENT
+        )
+        return replace(
+            scene,
+            traces=scene.traces if len(traces) == len(scene.traces) else traces,
+            curves=(*scene.curves, *overlay_curves(others, unit, current_theme())),
+            fundamental_hz=self.harmonics.fundamental.hz,
+        )
+
+    def _overlay(self) -> None:
+        """They stay while other runs are shown, so that one can serve as the reference for many."""
+        project, shown, ids = self._session.project, self._session.review, self._parts.selected()
+        assert project and shown
+
+        def read() -> list[Overlay]:
+            if len(ids) > _MOST_OVERLAYS:
+                raise UserError(f"At most {_MOST_OVERLAYS} runs can be overlaid. Select fewer.")
+            reviews = [open_run(project, run_id) for run_id in ids]
+            for review in reviews:
+                shift_to(shown.basis.limit.unit, review)
+            return list(map(Overlay.of, reviews))
+
+        self._session.jobs.run(read, self._set_overlays)
+        if ids == [shown.run_id]:
+            self._session.said.emit("This run will now be drawn over each other run that you open.")
+
+    def _set_overlays(self, overlays: list[Overlay]) -> None:
+        self._overlays = overlays
+        self._view.draw()
+        self._parts.commands.update()
+
+    def _compare(self) -> None:
+        project, ids = self._session.project, self._parts.selected()
+        if project and len(ids) == 2:
+            self._session.jobs.run(
+                lambda: compared(*(open_run(project, run_id) for run_id in ids)),
+                lambda outcome: CompareDialog(self._parts.commands.window, outcome).open(),
+            )
+        else:
+            self._session.jobs.failed.emit(f"Select the two runs to compare. {_HOW_TO_SELECT}")
+
+    def _turn_to(self, tab: QWidget) -> None:
+        self._parts.docks.bring_up("Results")
+        self._parts.panels.tables.setCurrentWidget(tab)
+
+    def _show_attenuation(self) -> None:
+        if review := self._session.review:
+            AttenuationDialog(self._parts.commands.window, review).open()
+
+
+def _fits(overlay: Overlay, review: Review) -> bool:
+    try:
+        shift_to(review.basis.limit.unit, overlay.review)
+    except UserError:
+        return False
+    return True
+
+
+def install(parts: Parts) -> object:
+    return AnalysisActions(parts)

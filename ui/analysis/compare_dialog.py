@@ -1,0 +1,102 @@
+"""Before and after a change."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from app.analysis.comparison import BandChange, Comparison, compare
+from app.review import Review
+from limits.result import BandResult, Verdict
+from limits.units import format_db
+from ui.analysis.overlays import Overlay, overlay_curves
+from ui.analysis.plot_dialog import PlotDialog
+from ui.appearance import current_theme
+from ui.plot.scene import Curve, Scene
+from ui.theme import Theme
+from ui.widgets.fields import Choice, push_button
+from ui.widgets.tables import Column, RowTable
+
+
+def _side(title: str, name: str) -> Column[BandChange]:
+    def text(row: BandChange) -> str:
+        band: BandResult = getattr(row, name)
+        stand_in = (
+            f" ({band.worst.detector})" if band.worst and band.worst.detector is not band.detector else ""
+        )
+        return f"{band.verdict} {format_db(band.margin_db)}{stand_in}"
+
+    return Column(title, text, colour=lambda row: current_theme().verdicts[getattr(row, name).verdict])
+
+
+def _gain_colour(row: BandChange) -> str | None:
+    return current_theme().verdicts[Verdict.FAIL] if (row.gain_db or 0) <= -0.5 else None
+
+
+_COLUMNS: list[Column[BandChange]] = [
+    Column("Band", lambda row: row.after.band),
+    Column("Det.", lambda row: row.after.detector),
+    _side("Margin before (dB)", "before"),
+    _side("Margin after (dB)", "after"),
+    Column("Gained (dB)", lambda row: format_db(row.gain_db), lambda row: row.gain_db, _gain_colour),
+    Column(
+        "",
+        lambda row: "not read alike" if row.gain_db is None and row.before.worst and row.after.worst else "",
+    ),
+]
+
+
+class CompareDialog(PlotDialog):
+    def __init__(self, parent: QWidget, compared: tuple[Comparison, Overlay]) -> None:
+        super().__init__(parent, "Before and after")
+        self.table, self.swap_button = RowTable(_COLUMNS), push_button("S&wap before and after")
+        self.kind = Choice([("Both spectra", False), ("Difference: after minus before", True)], shrinks=False)
+        self.column.insertWidget(2, self.table, 1)
+        self.foot.insertWidget(0, self.kind)
+        self.foot.insertWidget(1, self.swap_button)
+        self.kind.activated.connect(self._draw)
+        self.swap_button.clicked.connect(self._swap)
+        self.table.chosen.connect(
+            lambda row: self.plot.zoom_to(row.after.start_hz / 1.1, row.after.stop_hz * 1.1)
+        )
+        self._show(compared)
+
+    def scene_in(self, theme: Theme) -> Scene:
+        comparison = self._comparison
+        scene = Scene.of_review(comparison.after)
+        if not self.kind.value:
+            return replace(
+                scene, curves=overlay_curves([self._before], comparison.after.basis.limit.unit, theme)
+            )
+        simulated = comparison.before.result.simulated or comparison.after.result.simulated
+        curves = (
+            Curve(
+                f"{each.detector}, after minus before",
+                each.hz,
+                each.db,
+                theme.detector_colour(each.detector),
+                simulated=simulated,
+            )
+            for each in comparison.differences
+        )
+        return Scene(curves=tuple(curves), quantity="Change")
+
+    def _show(self, compared: tuple[Comparison, Overlay]) -> None:
+        self._comparison, self._before = compared
+        before, after = self._comparison.before, self._comparison.after
+        names = [f'"{each.details.name}"{" (SIMULATED)" * each.result.simulated}' for each in (before, after)]
+        text = f"Before: {names[0]}. After: {names[1]}. Both against {after.basis.limit.title}."
+        self.caption.setText(" ".join([text, *self._comparison.doubts]))
+        self.table.set_rows(self._comparison.bands)
+        self._draw()
+
+    def _draw(self) -> None:
+        self.plot.set_scene(self.scene_in(current_theme()))
+
+    def _swap(self) -> None:
+        comparison = self._comparison
+        self.jobs.run(lambda: compared(comparison.after, comparison.before), self._show, topic="swap")
+
+
+def compared(before: Review, after: Review) -> tuple[Comparison, Overlay]:
+    comparison = compare(before, after)
+    return comparison, Overlay.of(comparison.before)

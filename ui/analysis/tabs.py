@@ -1,0 +1,111 @@
+"""The Harmonics and Classes tabs under the plot. Each works only while it is in sight."""
+
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from app.analysis.classes import BandClasses, classes_met
+from app.analysis.families import Finding, harmonic_findings
+from app.faults import explain
+from app.review import Review
+from limits.units import format_db
+from ui.appearance import current_theme
+from ui.widgets.fields import FrequencyField, push_button, row_layout
+from ui.widgets.labels import text_label
+from ui.widgets.tables import Column, RowTable
+from ui.window.session import Session
+
+
+class _Tab(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session = session
+        self._shown: object = None
+        self.table, self.message = RowTable(), text_label()
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(0, 0, 0, 2)
+        self.column.addWidget(self.message)
+        self.column.addWidget(self.table)
+        session.review_changed.connect(self._follow)
+
+    def analyse(self, review: Review) -> None:
+        raise NotImplementedError
+
+    def say(self, text: str) -> None:
+        self.message.setText(text)
+        self.message.setVisible(bool(text))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._follow()
+
+    def _follow(self) -> None:
+        review = None if self.session.problem else self.session.review
+        if (shown := review and (review.run_id, review.result)) != self._shown and self.isVisible():
+            self._shown = shown
+            self.table.set_rows([])
+            self.say("")
+            if review:
+                self.analyse(review)
+
+
+class HarmonicsTab(_Tab):
+    # The fundamental to mark is another.
+    changed = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.fundamental, self.clear_button = (
+            FrequencyField("Fundamental, such as 412k"),
+            push_button("Clear"),
+        )
+        self.table.set_rows([], [Column("Family (choose one to mark it)", lambda row: row.text)])
+        self.column.addLayout(
+            row_layout(
+                text_label("Mark the multiples of", wrap=False),
+                self.fundamental,
+                self.clear_button,
+                stretched=self.fundamental,
+            )
+        )
+        self.fundamental.changed.connect(self.changed)
+        self.table.chosen.connect(lambda row: self._mark(row.fundamental_hz))
+        self.clear_button.clicked.connect(lambda: self._mark(None))
+
+    def analyse(self, review: Review) -> None:
+        self.session.jobs.run(partial(harmonic_findings, review), self._show, topic="harmonics")
+
+    def _show(self, findings: list[Finding]) -> None:
+        self.table.set_rows(findings)
+        self.say("" if findings else "The peak list holds no harmonic family that chance could not explain.")
+
+    def _mark(self, hz: float | None) -> None:
+        self.fundamental.set_hz(hz and float(f"{hz:.7g}"))
+        self.changed.emit()
+
+
+def _class_column(number: int) -> Column[BandClasses]:
+    def text(row: BandClasses) -> str:
+        verdict, margin_db = row.outcomes[number]
+        return f"{verdict} {format_db(margin_db)}".strip()
+
+    return Column(
+        f"Class {number}", text, colour=lambda row: current_theme().verdicts[row.outcomes[number][0]]
+    )
+
+
+class ClassesTab(_Tab):
+    def analyse(self, review: Review) -> None:
+        self.session.jobs.run(
+            partial(classes_met, review), self._show, lambda error: self.say(explain(error)), topic="classes"
+        )
+
+    def _show(self, rows: list[BandClasses]) -> None:
+        columns: list[Column[BandClasses]] = [
+            Column("Band", lambda row: row.band),
+            Column("Best met", lambda row: row.best),
+        ]
+        self.table.set_rows(
+            rows, columns + [_class_column(number) for row in rows[:1] for number in row.outcomes]
+        )

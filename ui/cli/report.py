@@ -1,0 +1,41 @@
+"""Writing a report from the command line."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from ui.cli.options import ProjectPath
+from ui.cli.output import print_text
+from ui.qt_check import require_qt
+
+
+def report(
+    project_path: ProjectPath,
+    out: Annotated[Path, Option("--output", "-o", help="The report: .pdf, .docx, .xlsx or .csv.")],
+    run: Annotated[list[int] | None, Option(help="The id of a run to report. By default, all.")] = None,
+    title: Annotated[str, Option(help="On the cover.")] = "",
+    number: Annotated[str, Option(help="The report's number.")] = "",
+    customer: Annotated[str, Option(help="Who ordered the test.")] = "",
+    author: Annotated[str, Option(help="Who prepared the report.")] = "",
+    lab: Annotated[str, Option(help="The lab's name. By default, the one last given in the window.")] = "",
+    logo: Annotated[Path | None, Option(help="The lab's logo, likewise.")] = None,
+) -> None:
+    """Write a project's report."""
+    require_qt(window=False)
+    from app.letterhead import Letterhead, stored_letterhead
+    from storage.project.file import Project
+    from ui.picture.headless import ensure_application
+    from ui.report.content import Order
+    from ui.report.export import write_report
+    from ui.widgets.images import read_image
+
+    ensure_application()
+    project = Project(project_path)
+    letterhead = Letterhead(lab) if lab else stored_letterhead()
+    if logo:
+        letterhead = replace(letterhead, logo=read_image(logo))
+    run_ids = run or [each.id for each in project.runs.summaries()]
+    write_report(project, Order(run_ids, letterhead, title, number, customer, author), out)
+    print_text(f"Wrote {out}.")

@@ -1,0 +1,1 @@
+"""The test report: one list of blocks, written as PDF, DOCX, XLSX or CSV."""

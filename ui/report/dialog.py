@@ -1,0 +1,142 @@
+"""Choosing what goes into a report, and writing it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QUrl
+from PySide6.QtGui import QDesktopServices, QPixmap
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QLabel, QLineEdit, QPlainTextEdit, QVBoxLayout, QWidget
+
+from app.faults import explain
+from app.letterhead import store_letterhead, stored_letterhead
+from storage.project.file import Project
+from storage.project.records import RunSummary
+from ui.preferences import remembered
+from ui.report.content import Order
+from ui.report.export import write_report
+from ui.widgets.fields import Choice, form_layout, push_button, row_layout
+from ui.widgets.files import ask_to_open, ask_to_save
+from ui.widgets.images import IMAGES, read_image
+from ui.widgets.jobs import Jobs
+from ui.widgets.labels import heading, show_problem, text_label
+from ui.widgets.tick_list import TickList
+
+_KINDS = [
+    ("PDF", "pdf"),
+    ("Word document, to edit", "docx"),
+    ("Excel workbook, with the traces", "xlsx"),
+    ("CSV of the tables", "csv"),
+]
+_FIELDS = {"title": "&Title", "number": "Report &number", "customer": "&Customer", "author": "&Prepared by"}
+
+
+class ReportDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, project: Project, runs: Sequence[RunSummary], chosen: Sequence[int]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Report")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._project, self._letterhead, self._path = project, stored_letterhead(), Path()
+        self.jobs = Jobs(self)
+        self.runs = TickList(
+            "Runs",
+            [(f"{run.verdict}{' (SIMULATED)' * run.simulated}: {run.details.name}", run.id) for run in runs],
+            chosen,
+        )
+        self.fields = {name: QLineEdit() for name in _FIELDS}
+        self.fields["title"].setPlaceholderText("EMC emission test report")
+        self.fields["author"].setText(remembered("operator"))
+        self.remarks = QPlainTextEdit(tabChangesFocus=True)
+        self.lab, self.address = QLineEdit(self._letterhead.name), QPlainTextEdit(tabChangesFocus=True)
+        self.address.setPlainText(self._letterhead.address)
+        self.logo, self.logo_button, self.no_logo_button = (
+            QLabel(),
+            push_button("Choose…"),
+            push_button("None"),
+        )
+        self.kind, self.status = Choice(_KINDS, shrinks=False), text_label()
+        self.write_button, self.open_button = push_button("&Write the report…"), push_button("&Open it")
+        self.close_button = push_button("Close")
+        self._lay_out()
+        self._set_logo(self._letterhead.logo)
+        self.open_button.hide()
+        self.logo_button.clicked.connect(self._choose_logo)
+        self.no_logo_button.clicked.connect(lambda: self._set_logo(b""))
+        self.write_button.clicked.connect(self._write)
+        self.open_button.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._path)))
+        self.close_button.clicked.connect(self.reject)
+        self.jobs.failed.connect(lambda text: show_problem(self, text))
+        self.jobs.busy_changed.connect(self.write_button.setDisabled)
+        self.finished.connect(self.jobs.close)
+
+    def _lay_out(self) -> None:
+        form = form_layout()
+        form.addRow(heading("This report"))
+        for name, label in _FIELDS.items():
+            form.addRow(label, self.fields[name])
+        form.addRow("&Remarks", self.remarks)
+        form.addRow(heading("The lab, for every report"))
+        form.addRow("N&ame", self.lab)
+        form.addRow("A&ddress", self.address)
+        form.addRow("Logo", row_layout(self.logo, self.logo_button, self.no_logo_button, stretched=self.logo))
+        self.contents = QVBoxLayout()
+        self.contents.addWidget(self.runs)
+        sides = QHBoxLayout()
+        sides.addLayout(self.contents, 1)
+        sides.addLayout(form, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(sides)
+        layout.addLayout(
+            row_layout(
+                self.status,
+                self.open_button,
+                self.kind,
+                self.write_button,
+                self.close_button,
+                stretched=self.status,
+            )
+        )
+        self.resize(980, 560)
+
+    def _choose_logo(self) -> None:
+        if path := ask_to_open(self, "The lab's logo", IMAGES):
+            self.jobs.run(partial(read_image, path), self._set_logo)
+
+    def _set_logo(self, content: bytes) -> None:
+        self._letterhead, picture = replace(self._letterhead, logo=content), QPixmap()
+        if content and picture.loadFromData(content):
+            picture = picture.scaled(
+                160, 40, Qt.AspectRatioMode.KeepAspectRatio, Qt.TransformationMode.SmoothTransformation
+            )
+        self.logo.setPixmap(picture)
+
+    def _write(self) -> None:
+        letterhead = replace(
+            self._letterhead, name=self.lab.text().strip(), address=self.address.toPlainText().strip()
+        )
+        texts = {name: field.text().strip() for name, field in self.fields.items()}
+        order = Order(self.runs.ticked(), letterhead, remarks=self.remarks.toPlainText(), **texts)
+        name, ending, project = order.number or self._project.path.stem, self.kind.value, self._project
+        if not order.run_ids:
+            self.status.setText("Tick what the report is to hold.")
+        elif path := ask_to_save(
+            self, "Write the report", f"{name}.{ending}", f"{self.kind.currentText()} (*.{ending})"
+        ):
+            self.open_button.hide()
+            self.status.setText("Writing…")
+            self.jobs.run(partial(store_letterhead, letterhead))
+            self.jobs.run(
+                partial(write_report, project, order, path), lambda _: self._note_written(path), self._fail
+            )
+
+    def _note_written(self, path: Path) -> None:
+        self._path = path
+        self.status.setText(f"Wrote {path.name}.")
+        self.open_button.show()
+
+    def _fail(self, error: BaseException) -> None:
+        self.status.clear()
+        show_problem(self, explain(error))

@@ -1,0 +1,206 @@
+"""A report as A4 pages, with plots that stay sharp at any zoom."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from PySide6.QtCore import QBuffer, QIODevice, QMarginsF, QRectF, QSizeF, Qt
+from PySide6.QtGui import QColor, QImage, QPageSize, QPainter, QPdfWriter
+
+from limits.result import Verdict
+from ui.picture.text import ink_for, wrap
+from ui.plot.ink import Ink
+from ui.report.blocks import (
+    SIMULATED_REPORT,
+    Block,
+    Cell,
+    Figure,
+    Heading,
+    Paragraph,
+    Photo,
+    Report,
+    Table,
+    text_of,
+)
+from ui.report.columns import column_widths
+from ui.theme import LIGHT
+
+# Lengths are in 1/144 inch, so a font of 18 pixels has 9 points.
+_DPI, _WIDTH, _HEIGHT = 144, 1190, 1684
+_LEFT, _RIGHT, _TOP, _BOTTOM = 120, 1090, 100, 1570
+_ROOM = _RIGHT - _LEFT
+_PAD = 7
+_PHOTO = QSizeF(_ROOM, 600)
+
+
+def pdf_of(report: Report) -> bytes:
+    buffer = QBuffer()
+    buffer.open(QIODevice.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(buffer)
+    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    writer.setPageMargins(QMarginsF())
+    # Finer than the page's own unit, so that a plot's traces are reduced to columns too narrow to see.
+    writer.setResolution(2 * _DPI)
+    writer.setTitle(report.title)
+    writer.setCreator("emcbench")
+    with QPainter(writer) as painter:
+        painter.scale(2, 2)
+        pages = _Typesetter(painter).pages_of(report)
+        for number, page in enumerate(pages, 1):
+            if number > 1:
+                writer.newPage()
+            for draw in page:
+                draw()
+            _paint_footer(painter, report, f"Page {number} of {len(pages)}")
+    return bytes(buffer.data().data())
+
+
+def _paint_footer(painter: QPainter, report: Report, page: str) -> None:
+    ink, y = ink_for(painter, 15), _BOTTOM + 46
+    painter.fillRect(QRectF(_LEFT, y - 18, _ROOM, 1), QColor(LIGHT.ambient))
+    ink.text(_LEFT, y, ink.elided(report.footer, _ROOM - 160), LIGHT.muted)
+    ink.text(_RIGHT, y, page, LIGHT.muted, 1)
+    if report.simulated:
+        ink_for(painter, 16, bold=True).text(_RIGHT, _TOP - 44, SIMULATED_REPORT, LIGHT.simulated, 1)
+
+
+class _Typesetter:
+    """Lays all pages out before any is drawn, since each names their count."""
+
+    def __init__(self, painter: QPainter) -> None:
+        self._painter = painter
+        self._plain, self._bold = ink_for(painter, 17), ink_for(painter, 17, bold=True)
+        self._pages: list[list[Callable[[], object]]] = []
+        self._y: float = _TOP
+        # It is set together with the start of what follows it.
+        self._heading: Heading | None = None
+
+    def pages_of(self, report: Report) -> list[list[Callable[[], object]]]:
+        self._cover(report)
+        for block in report.blocks:
+            self._set(block)
+        return self._pages
+
+    def _set(self, block: Block) -> None:
+        match block:
+            case Heading(level=1):
+                self._new_page()
+                self._text(block.text, ink_for(self._painter, 30, bold=True), LIGHT.accent, after=16)
+            case Heading():
+                self._heading = block
+            case Paragraph():
+                ink = ink_for(self._painter, 19, bold=bool(block.colour))
+                self._text(block.text, ink, block.colour, after=14)
+            case Table():
+                self._table(block)
+            case Figure():
+                self._figure(block)
+            case Photo():
+                self._picture(QImage.fromData(block.content), _PHOTO, block.caption)
+
+    def _cover(self, report: Report) -> None:
+        self._new_page()
+        if report.logo:
+            self._picture(QImage.fromData(report.logo), QSizeF(440, 170), "")
+        self._text(report.lab, ink_for(self._painter, 32, bold=True), after=4)
+        self._text(report.address, ink_for(self._painter, 19), LIGHT.muted)
+        self._y = max(self._y + 40, 560)
+        self._text(report.title, ink_for(self._painter, 54, bold=True), LIGHT.accent, after=30)
+        if report.simulated:
+            self._text(
+                SIMULATED_REPORT + ".", ink_for(self._painter, 24, bold=True), LIGHT.simulated, after=24
+            )
+        self._table(report.facts, ink_for(self._painter, 22))
+
+    def _new_page(self) -> None:
+        self._pages.append([])
+        self._y = _TOP
+
+    def _draw(self, draw: Callable[..., object], *arguments: object) -> None:
+        self._pages[-1].append(partial(draw, *arguments))
+
+    def _make_room(self, height: float) -> None:
+        heading, self._heading = self._heading, None
+        if self._y + height + 64 * bool(heading) > _BOTTOM and self._y > _TOP:
+            self._new_page()
+        if heading:
+            self._y += 16 * (self._y > _TOP)
+            self._text(heading.text, ink_for(self._painter, 22, bold=True), after=8)
+
+    def _text(self, text: str, ink: Ink, colour: str = "", after: float = 0) -> None:
+        for line in _lines(ink, text, _ROOM):
+            self._make_room(1.25 * ink.em)
+            self._draw(ink.text, _LEFT, self._y + 0.625 * ink.em, line, colour)
+            self._y += 1.25 * ink.em
+        self._y += after
+
+    def _figure(self, figure: Figure) -> None:
+        height = _ROOM * figure.aspect
+        self._make_room(height + 40)
+        box = QRectF(_LEFT, self._y, _ROOM, height)
+        self._draw(self._painter.setFont, ink_for(self._painter, 15).font)
+        self._draw(figure.paint, self._painter, box)
+        self._y += height + 4
+        self._text(figure.caption, self._bold, LIGHT.muted, after=18)
+
+    def _picture(self, image: QImage, most: QSizeF, caption: str) -> None:
+        size = QSizeF(image.size()).scaled(most, Qt.AspectRatioMode.KeepAspectRatio)
+        self._make_room(size.height() + 40)
+        self._draw(self._painter.drawImage, QRectF(_LEFT, self._y, size.width(), size.height()), image)
+        self._y += size.height() + 6
+        self._text(caption, self._bold, LIGHT.muted, after=18)
+
+    def _table(self, table: Table, ink: Ink | None = None) -> None:
+        ink = ink or self._plain
+        widths = column_widths(table, _ROOM, self._bold.width, 2 * _PAD + 1)
+        numeric = [table.is_numeric(column) for column in range(table.width)]
+        pitch = 1.15 * ink.em
+
+        def wrapped(row: Sequence[Cell], own: Ink) -> list[list[str]]:
+            return [
+                _lines(own, text_of(cell), width - 2 * _PAD) for cell, width in zip(row, widths, strict=True)
+            ]
+
+        def put(row: Sequence[Cell], cells: list[list[str]], *, is_head: bool = False) -> None:
+            height = max(map(len, cells)) * pitch + 9
+            if is_head:
+                self._draw(
+                    self._painter.fillRect, QRectF(_LEFT, self._y, _ROOM, height), QColor(LIGHT.surface)
+                )
+            x: float = _LEFT
+            for column, (cell, lines) in enumerate(zip(row, cells, strict=True)):
+                colour = LIGHT.verdicts[cell] if isinstance(cell, Verdict) else ""
+                own = self._bold if is_head or colour else ink
+                colour = LIGHT.muted if not table.headings and column == 0 else colour
+                for number, line in enumerate(lines):
+                    at = x + (widths[column] - _PAD if numeric[column] else _PAD)
+                    self._draw(
+                        own.text,
+                        at,
+                        self._y + 4 + (number + 0.5) * pitch,
+                        line,
+                        colour,
+                        float(numeric[column]),
+                    )
+                x += widths[column]
+            self._y += height
+            self._draw(self._painter.fillRect, QRectF(_LEFT, self._y - 0.5, _ROOM, 0.7), QColor(LIGHT.grid))
+
+        head = wrapped(table.headings, self._bold) if table.headings else []
+        self._make_room((max(map(len, head), default=0) + 2 * min(len(table.rows), 3)) * pitch)
+        if head:
+            put(table.headings, head, is_head=True)
+        for row in table.rows:
+            cells = wrapped(row, ink)
+            # A row of many lines goes on over several pages.
+            for first in range(0, max(map(len, cells)), 20):
+                part = [lines[first : first + 20] for lines in cells]
+                if self._y + max(map(len, part)) * pitch + 9 > _BOTTOM:
+                    self._new_page()
+                    if head:
+                        put(table.headings, head, is_head=True)
+                put(row, part)
+        self._y += 16
+
+
+def _lines(ink: Ink, text: str, width: float) -> list[str]:
+    return [line for paragraph in text.split("\n") for line in wrap(ink, paragraph, width) or [""]]

@@ -1,0 +1,302 @@
+"""A run's chapter: its result, and then how it was measured."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from app.plans.checklist import checklist_rows
+from app.review import Review
+from limits.errors import UserError
+from limits.frequency import format_duration, format_frequency, format_range
+from limits.result import Reading, Topic
+from limits.spans import Span, hull, union
+from limits.trace import Overload, Role, Trace
+from limits.units import format_db
+from storage.plans.equipment import Equipment
+from storage.project.file import Project
+from ui.picture import wording
+from ui.picture.wording import NOT_STATED
+from ui.plot.painter import paint_plot
+from ui.plot.scene import Scene
+from ui.report.blocks import (
+    SIMULATED,
+    Block,
+    Cell,
+    Figure,
+    Heading,
+    Hertz,
+    Paragraph,
+    Photo,
+    Table,
+    Traces,
+    labelled,
+)
+from ui.theme import LIGHT
+
+_MOST_PEAKS, _MOST_RANGES = 20, 4
+
+
+def run_chapter(number: int, project: Project, review: Review, whole: bool) -> Iterator[Block]:
+    """With `whole`, the peak list is not cut short."""
+    result, details = review.result, review.details
+    yield Heading(f"{number}  {details.name}", 1)
+    if result.simulated:
+        yield Paragraph(SIMULATED, LIGHT.simulated)
+    verdict = ", ".join(filter(None, [result.verdict, wording.qualification(review)]))
+    yield Paragraph(f"{verdict}. {wording.headline(review)}", LIGHT.verdicts[result.verdict])
+    yield _facts(review, project.runs.source_names(review.run_id or 0))
+    yield Heading("Result")
+    yield from _plots(review)
+    yield Heading("Worst reading of each band")
+    yield _bands(review)
+    yield from _peaks(review, whole)
+    yield Heading("Deviations, remarks and uncertainty")
+    yield from _notes(review)
+    yield Heading("Receiver settings, as measured")
+    yield _settings(review.raw)
+    yield Heading("Ambient")
+    yield from _ambient(review)
+    yield Heading("Equipment")
+    yield _equipment(review, project.equipment.items())
+    yield Heading("Corrections")
+    yield from _corrections(review)
+    yield Heading("Set-up")
+    yield from _checklist(review)
+    yield from (Photo(photo.content, photo.caption) for photo in project.photos.of_run(review.run_id or 0))
+    yield Traces(review.traces)
+
+
+def _facts(review: Review, sources: Sequence[str]) -> Table:
+    details, limit = review.details, review.basis.limit
+    eut = review.plan.eut if review.plan else None
+    return labelled(
+        ("EUT", details.eut or NOT_STATED),
+        ("Manufacturer", eut.manufacturer if eut else ""),
+        ("Description", eut.description if eut else ""),
+        ("Sample", details.sample or NOT_STATED),
+        ("Operating mode", details.mode or NOT_STATED),
+        ("Limit", limit.title),
+        ("Scope", review.result.scope),
+        ("Positions", "; ".join(review.result.positions) or NOT_STATED),
+        ("Climate", details.climate or NOT_STATED),
+        ("Supply", details.supply or NOT_STATED),
+        ("Measured", f"{details.measured_at:%Y-%m-%d %H:%M}" if details.measured_at else NOT_STATED),
+        ("Judged", f"{review.judged_at:%Y-%m-%d %H:%M}"),
+        ("Operator", details.operator or NOT_STATED),
+        ("Imported from", "; ".join(sources)),
+    )
+
+
+def _plots(review: Review) -> Iterator[Figure]:
+    positions = review.result.positions
+    shown: list[str | None] = [*positions] if len(positions) > 1 else [None]
+    for position in shown:
+        scene = Scene.of_review(review, position)
+        yield Figure(
+            partial(paint_plot, scene=scene),
+            0.56,
+            position or "; ".join(positions) or "The spectrum against the limit",
+        )
+
+
+def _bands(review: Review) -> Table:
+    unit = review.basis.limit.unit.label
+    rows: list[list[Cell]] = []
+    for band in review.result.bands:
+        worst = band.worst
+        numbers = [Hertz(worst.hz), worst.level, worst.limit, worst.margin_db] if worst else [None] * 4
+        stand_in = f"read with {worst.detector}" if worst and worst.detector is not band.detector else ""
+        remark = band.reason or ", ".join(filter(None, [stand_in, _station(worst) if worst else ""]))
+        rows.append([band.band, band.detector.value, *numbers, band.verdict, remark])
+    return Table(
+        [
+            "Band",
+            "Det.",
+            "Frequency",
+            f"Level ({unit})",
+            f"Limit ({unit})",
+            "Margin (dB)",
+            "Verdict",
+            "Remark",
+        ],
+        rows,
+    )
+
+
+def _station(reading: Reading) -> str:
+    return ", ".join(filter(None, [reading.position, reading.mode, reading.signal]))
+
+
+def _peaks(review: Review, whole: bool) -> Iterator[Block]:
+    peaks = list(dict.fromkeys([*review.result.peaks, *review.result.open_peaks]))
+    listed = [peak for place, peak in enumerate(peaks) if whole or place < _MOST_PEAKS or peak.final]
+    if not listed:
+        return
+    unit = review.basis.limit.unit.label
+    yield Heading("Peaks and final readings")
+    yield Table(
+        [
+            "Frequency",
+            "Detector",
+            f"Level ({unit})",
+            f"Limit ({unit})",
+            "Margin (dB)",
+            "Standing",
+            "Position",
+        ],
+        [
+            [
+                Hertz(p.hz),
+                p.detector_label + ", final" * p.final,
+                p.level,
+                p.limit,
+                p.margin_db,
+                p.standing.value,
+                _station(p),
+            ]
+            for p in listed
+        ],
+    )
+    if left_out := len(peaks) - len(listed):
+        yield Paragraph(f"The spreadsheet form of this report lists {left_out} further peaks.")
+
+
+def _notes(review: Review) -> Iterator[Block]:
+    result = review.result
+    rows: list[tuple[str, Cell]] = [(note.topic.capitalize(), note.text) for note in result.notes]
+    if not result.notes_on(Topic.DEVIATION):
+        rows.insert(len(result.notes_on(Topic.NEXT)), ("Deviation", "None was recorded."))
+    if "uncertainty_db" not in review.basis.choice.parameters:
+        rows.append(("Uncertainty", "It is not stated, and the verdict makes no allowance for it."))
+    yield labelled(*rows, ("Engineer's notes", review.details.notes.strip()))
+
+
+def _settings(raw: Sequence[Trace]) -> Table:
+    groups: dict[tuple[str, ...], dict[str, list[Trace]]] = {}
+    for trace in raw:
+        if trace.overload is not Overload.YES:
+            time = format_duration(trace.dwell_s) if trace.dwell_s else NOT_STATED
+            if trace.sweep_s_per_mhz and not trace.dwell_s:
+                time = f"{format_duration(trace.sweep_s_per_mhz)}/MHz"
+            bandwidth = format_frequency(trace.rbw_hz) if trace.rbw_hz else NOT_STATED
+            bandwidth += f", video {format_frequency(trace.vbw_hz)}" if trace.vbw_hz else ""
+            kind = "Final reading" if trace.role is Role.FINAL else trace.role.capitalize()
+            groups.setdefault((kind, bandwidth, time), {}).setdefault(str(trace.detector), []).append(trace)
+    rows: list[list[Cell]] = []
+    for (kind, bandwidth, time), by_detector in sorted(
+        groups.items(), key=lambda each: each[0][0], reverse=True
+    ):
+        traces = [trace for each in by_detector.values() for trace in each]
+        steps = [float(np.median(np.diff(t.hz))) for t in traces if len(t) > 1 and t.role is not Role.FINAL]
+        spans = union((trace.start_hz, trace.stop_hz) for trace in traces)
+        step = f"up to {format_frequency(max(steps), 3)}" if steps and max(steps) > 1.01 * min(steps) else ""
+        step = step or (format_frequency(steps[0], 3) if steps else "–")
+        rows.append([kind, ", ".join(by_detector), _ranges(spans), bandwidth, step, time])
+    return Table(["Kind", "Detector", "Range", "Bandwidth", "Step", "Dwell or sweep"], rows)
+
+
+def _ranges(spans: list[Span]) -> str:
+    def named(span: Span) -> str:
+        return " to ".join(dict.fromkeys(format_frequency(hz, 4) for hz in span))
+
+    return "; ".join(map(named, spans)) if len(spans) <= _MOST_RANGES else f"parts of {named(hull(spans))}"
+
+
+def _ambient(review: Review) -> Iterator[Block]:
+    traces = [t for t in review.traces if t.role is Role.AMBIENT and t.overload is not Overload.YES]
+    closest: dict[tuple[str, str], list[Cell]] = {}
+    for line in review.required_lines:
+        readable = [
+            t
+            for t in traces
+            if t.detector.never_reads_under(line.detector)
+            and t.hz[t.within(line.start_hz, line.stop_hz)].size
+        ]
+        for trace in [t for t in readable if t.detector is line.detector] or readable:
+            part = trace.part(trace.within(line.start_hz, line.stop_hz))
+            margins = line.levels(part.hz) - part.level
+            at, key = int(margins.argmin()), (line.band, line.detector.value)
+            row: list[Cell] = [
+                *key,
+                trace.detector.value,
+                Hertz(part.hz[at]),
+                float(part.level[at]),
+                float(margins[at]),
+            ]
+            closest[key] = min(closest.get(key, row), row, key=lambda each: float(each[-1] or 0))
+    if not closest:
+        yield Paragraph("No ambient scan belongs to this run.")
+        return
+    yield Paragraph(
+        "Measured with the EUT off, and drawn in grey in the plots. It should be 6 dB under each limit."
+    )
+    headings = [
+        "Band",
+        "Limit",
+        "Read with",
+        "Frequency",
+        f"Level ({review.basis.limit.unit.label})",
+        "Under the limit (dB)",
+    ]
+    yield Table(headings, list(closest.values()))
+
+
+def _equipment(review: Review, library: Sequence[Equipment]) -> Table:
+    """An imported run has the library's items whose corrections it uses unchanged."""
+    used = [replace(each, positions=()) for each in review.basis.corrections]
+    items = review.plan.equipment if review.plan else [each for each in library if each.correction() in used]
+    day = review.details.measured_at and review.details.measured_at.date()
+    rows: list[list[Cell]] = [
+        [name or NOT_STATED, "instrument, as it named itself" if name else "instrument", "", "", ""]
+        for name in dict.fromkeys(trace.instrument for trace in review.raw)
+    ]
+    for item in items:
+        due = f"{item.calibration_due or NOT_STATED}{', OVERDUE' * bool(day and item.is_overdue(day))}"
+        rows.append(
+            [
+                item.name,
+                item.category.value,
+                item.serial or NOT_STATED,
+                f"{item.calibrated_on or NOT_STATED}",
+                due,
+            ]
+        )
+    return Table(["Item", "Kind", "Serial number", "Calibrated", "Due"], rows)
+
+
+def _corrections(review: Review) -> Iterator[Block]:
+    rows: list[list[Cell]] = []
+    for each in review.basis.corrections:
+        values = " to ".join(dict.fromkeys(map(format_db, (min(each.db), max(each.db)))))
+        table = (
+            f"{format_range(*each.range_hz)}, {len(each.hz)} points, {each.interpolation}"
+            if each.hz
+            else "all"
+        )
+        rows.append([each.name, each.kind.label, f"{values} dB", table, "; ".join(each.positions) or "all"])
+    applied = dict.fromkeys(text for trace in review.raw for text in trace.applied)
+    rows += [[text, "applied by the instrument", "", "", ""] for text in applied]
+    yield (
+        Table(["Name", "Kind", "Value", "Frequencies", "Positions"], rows)
+        if rows
+        else Paragraph("None was applied.")
+    )
+
+
+def _checklist(review: Review) -> Iterator[Block]:
+    try:
+        rows = checklist_rows(review.plan, review.basis) if review.plan else []
+    except UserError:
+        rows = []
+    if not any(row.entered for row in rows):
+        yield Paragraph(
+            "The set-up checklist was not filled in." if rows else "This run has no set-up checklist."
+        )
+        return
+    marks = {True: "yes", False: "NO", None: ""}
+    yield Table(
+        ["Item", "Required", "Found", "As required"],
+        [[r.label, r.required, r.entered or "not filled in", marks[r.ok]] for r in rows],
+    )

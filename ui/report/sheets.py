@@ -1,0 +1,115 @@
+"""A report's tables and traces, for spreadsheets. Frequencies are numbers, in Hz."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from itertools import chain, zip_longest
+from typing import Any
+
+from limits.trace import CorrectedTrace, Origin, Overload, Role
+from ui.report.blocks import SIMULATED_REPORT, Cell, Heading, Hertz, Paragraph, Report, Table, Traces, text_of
+
+# Excel has no more rows. A longer trace goes on in the next columns.
+_MOST_ROWS = 1_000_000
+Row = tuple[Sequence[Cell], bool]  # with whether it is bold
+
+
+def _chapters(report: Report) -> list[tuple[str, list[Row], Sequence[CorrectedTrace]]]:
+    cover: list[Row] = [
+        ([text], True) for text in (report.title, report.lab, SIMULATED_REPORT * report.simulated) if text
+    ]
+    rows = cover + [(row, False) for row in report.facts.rows]
+    chapters: list[tuple[str, list[Row], Sequence[CorrectedTrace]]] = []
+    for block in report.blocks:
+        match block:
+            case Heading():
+                if block.level == 1:
+                    rows = [] if chapters else rows
+                    chapters.append((block.text, rows, ()))
+                rows += [([], False)] * bool(rows) + [([block.text], True)]
+            case Paragraph():
+                rows.append(([block.text], bool(block.colour)))
+            case Table():
+                headings = [
+                    text + " (Hz)" * any(isinstance(row[column], Hertz) for row in block.rows)
+                    for column, text in enumerate(block.headings)
+                ]
+                rows += [(headings, True)] * bool(headings) + [(row, False) for row in block.rows]
+            case Traces():
+                chapters[-1] = (chapters[-1][0], rows, block.traces)
+    return chapters
+
+
+def csv_of(report: Report) -> bytes:
+    """The tables. With a byte-order mark, by which Excel knows UTF-8."""
+
+    def safe(cell: Cell) -> str | float:
+        if not isinstance(cell, str):
+            return "" if cell is None else round(cell, 6)
+        # A spreadsheet would take it for a formula.
+        return "'" + text if (text := text_of(cell)).lstrip()[:1] in tuple("=+-@") else text
+
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        map(safe, cells) for _, rows, _ in _chapters(report) for cells, _ in [*rows, ([], False)]
+    )
+    return text.getvalue().encode("utf-8-sig")
+
+
+def xlsx_of(report: Report) -> bytes:
+    """A sheet for each chapter, and one for each run's corrected traces."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    workbook, bold = Workbook(write_only=True), Font(bold=True)
+
+    def add_sheet(title: str, columns: int) -> Any:
+        sheet = workbook.create_sheet(re.sub(r"[\\/*?:\[\]'\s]+", " ", text_of(title))[:31].strip())
+        for column in range(1, columns + 1):
+            sheet.column_dimensions[get_column_letter(column)].width = 22
+        return sheet
+
+    def styled(sheet: Any, value: Cell, is_bold: bool) -> Any:
+        cell = WriteOnlyCell(sheet, text_of(value) if isinstance(value, str) else value and float(value))
+        if isinstance(value, str):
+            cell.data_type = "s"  # Or "=1+1" would be a formula.
+        elif value is not None:
+            cell.number_format = "#,##0" if isinstance(value, Hertz) else "0.00"
+        if is_bold:
+            cell.font = bold
+        return cell
+
+    for title, rows, traces in _chapters(report):
+        sheet = add_sheet(title, 8)
+        for cells, is_bold in rows:
+            sheet.append([styled(sheet, value, is_bold) for value in cells])
+        if columns := list(_trace_columns(traces)):
+            sheet = add_sheet(f"{title.split()[0]} traces", len(columns))
+            for headings in zip(*(heads for heads, _ in columns), strict=True):
+                sheet.append([styled(sheet, heading, True) for heading in headings])
+            for values in zip_longest(*(values for _, values in columns)):
+                sheet.append(values)
+    content = io.BytesIO()
+    workbook.save(content)
+    return content.getvalue()
+
+
+def _trace_columns(traces: Sequence[CorrectedTrace]) -> Iterator[tuple[tuple[str, str], list[float]]]:
+    """Frequency, raw level and corrected level of each scan. The tables have the final readings."""
+    scans = (trace for trace in traces if trace.role is not Role.FINAL)
+    parts = chain.from_iterable(
+        (trace.part(slice(first, first + _MOST_ROWS)) for first in range(0, len(trace), _MOST_ROWS))
+        for trace in scans
+    )
+    for trace in parts:
+        marks = [
+            "SIMULATED" * (trace.origin is Origin.SIMULATED),
+            "OVERLOADED" * (trace.overload is Overload.YES),
+        ]
+        name = ", ".join(filter(None, [*marks, f"{trace.detector} {trace.role}", trace.position, trace.mode]))
+        yield (name, "Frequency (Hz)"), trace.hz.tolist()
+        yield ("", f"Raw ({trace.raw_unit.label})"), trace.raw_level.tolist()
+        yield ("", f"Corrected ({trace.unit.label})"), trace.level.tolist()
