@@ -65,11 +65,21 @@ class Search:
         with self._database.read() as connection:
             return [
                 RunSummary(
-                    row.id, details_in(row), row.unfinished, Verdict(row.verdict), row.margin_db,
-                    row.limit_title, row.points, row.simulated, row.standard, row.method, row.scope, row.positions,
+                    row.id,
+                    details_in(row),
+                    row.unfinished,
+                    Verdict(row.verdict),
+                    row.margin_db,
+                    row.limit_title,
+                    row.points,
+                    row.simulated,
+                    row.standard,
+                    row.method,
+                    row.scope,
+                    row.positions,
                 )
                 for row in connection.execute(statement)
-            ]  # fmt: skip
+            ]
 
     def facets(self) -> dict[str, list[str]]:
         """The values in use, for each of FACETS."""

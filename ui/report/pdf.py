@@ -28,7 +28,7 @@ from ui.theme import LIGHT
 _DPI, _WIDTH, _HEIGHT = 144, 1190, 1684
 _LEFT, _RIGHT, _TOP, _BOTTOM = 120, 1090, 100, 1570
 _ROOM = _RIGHT - _LEFT
-_PAD = 7
+_PAD = 9
 _PHOTO = QSizeF(_ROOM, 600)
 
 

@@ -96,7 +96,7 @@ def _plots(review: Review) -> Iterator[Figure]:
         scene = Scene.of_review(review, position)
         yield Figure(
             partial(paint_plot, scene=scene),
-            0.56,
+            0.47,
             position or "; ".join(positions) or "The spectrum against the limit",
         )
 
@@ -194,7 +194,7 @@ def _settings(raw: Sequence[Trace]) -> Table:
         step = f"up to {format_frequency(max(steps), 3)}" if steps and max(steps) > 1.01 * min(steps) else ""
         step = step or (format_frequency(steps[0], 3) if steps else "–")
         rows.append([kind, ", ".join(by_detector), _ranges(spans), bandwidth, step, time])
-    return Table(["Kind", "Detector", "Range", "Bandwidth", "Step", "Dwell or sweep"], rows)
+    return Table(["Kind", "Detector", "Range", "Bandwidth", "Step", "Dwell/sweep"], rows)
 
 
 def _ranges(spans: list[Span]) -> str:

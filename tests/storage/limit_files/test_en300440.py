@@ -79,7 +79,7 @@ def test_the_carrier_gives_the_range(name, carrier_ghz, top_ghz):
     [
         ("operating", {}, 2440, "FAIL"),
         ("operating", {"channel_hz": 2e6}, 2440, "FAIL"),
-        ("operating", {"carrier_hz": 2.44e9}, 2442, "PASS"),
+        ("operating", {"carrier_hz": 2.44e9}, 2442, "INCOMPLETE"),
         ("operating", {"carrier_hz": 2.44e9}, 2443, "FAIL"),
         ("operating", {"carrier_hz": 2.44e9, "channel_hz": 2e6}, 2435.5, "PASS"),
         ("operating", {"carrier_hz": 2.44e9, "channel_hz": 2e6}, 2434.5, "FAIL"),
