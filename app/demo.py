@@ -1,9 +1,10 @@
-"""The demo project: a modelled DC/DC converter, measured on the simulated bench."""
+"""The demo project: a modelled DC/DC converter and a radio, measured on the simulated bench."""
 
 from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from app.assessments.demo import add_radio
 from app.bench.measurement import Measurement
 from app.bench.operator import Unattended
 from app.home import demo_path
@@ -17,6 +18,20 @@ from storage.project.file import Project
 _SPEED = 100_000
 # The simulator's EUT, the run's name and the sample. The last run is the one that the demo opens with.
 _RUNS = (("filtered", "With input filter", "B1"), ("demo", "Without input filter", "A1"))
+_CHECKLIST = {
+    "supply_length_mm": 250.0,
+    "eut_height_mm": 50.0,
+    "harness_height_mm": 50.0,
+    "edge_mm": 120.0,
+    "harness_length_mm": 1500.0,
+    "leads_apart": True,
+    "case_grounding": True,
+    "plane_size": True,
+    "table_height_mm": 900.0,
+    "bond_mohm": 1.2,
+    "networks_bonded": True,
+    "supply_v": 13.5,
+}
 
 
 def demo_project() -> Project:
@@ -32,10 +47,15 @@ def demo_project() -> Project:
 
 
 def _measure(project: Project) -> None:
+    add_radio(project, _SPEED)
     example = read_plan(ROOT / "plans" / "voltage.toml")
     for variant, name, sample in _RUNS:
         plan = example.model_copy(
-            update={"name": name, "eut": Eut(name="Simulated DC/DC converter", sample=sample)}
+            update={
+                "name": name,
+                "eut": Eut(name="Simulated DC/DC converter", sample=sample),
+                "setup": example.setup.model_copy(update={"checklist": _CHECKLIST}),
+            }
         )
         with serve("esr", speed=_SPEED, eut=variant) as bench, closing(connect(bench.resource)) as receiver:
             Measurement.start(project, plan, receiver, Unattended()).run()

@@ -28,6 +28,7 @@ class Entry:
     is_part: bool = False
     simulated: bool = False
     run_id: int | None = None
+    assessment_id: int | None = None
 
 
 @dataclass(frozen=True)
@@ -48,21 +49,23 @@ class Cell:
         margins = [each.margin_db for each in self.entries if each.margin_db is not None]
         margin = f" {format_db(min(margins))} dB" if margins else ""
         part = self.verdict is Verdict.PASS and all(each.is_part for each in self.entries)
-        return f"{self.verdict}{margin}{', in part' * part}{', SIMULATED' * self.entries[0].simulated}"
+        simulated = any(each.simulated for each in self.entries)
+        return f"{self.verdict}{margin}{', in part' * part}{', SIMULATED' * simulated}"
 
 
 def overview_of(project: Project) -> dict[tuple[Subject, Test], Cell]:
-    return matrix_of([*_of_runs(project), *_of_plans(project)])
+    return matrix_of([*_of_runs(project), *_of_plans(project), *_of_assessments(project)])
 
 
 def matrix_of(entries: Iterable[Entry]) -> dict[tuple[Subject, Test], Cell]:
-    """`entries` come oldest first. Of repeats the last counts, and a simulated one only if none is real."""
+    """`entries` come oldest first. Of repeats the last counts, and a simulated run only if none is real."""
     found: dict[tuple[Subject, Test], list[Entry]] = defaultdict(list)
     for entry in entries:
         found[entry.subject, entry.test] += [entry] if entry.verdict else []
     cells = {}
     for key, own in sorted(found.items()):
-        newest = {each.extent: each for each in [each for each in own if not each.simulated] or own}
+        has_real_run = any(not (each.simulated or each.assessment_id) for each in own)
+        newest = {each.extent: each for each in own if not (each.simulated and has_real_run)}
         cells[key] = Cell(tuple(sorted(newest.values(), key=_badness, reverse=True)))
     return cells
 
@@ -85,6 +88,24 @@ def _of_runs(project: Project) -> Iterator[Entry]:
             run.scope != "whole limit",
             run.simulated,
             run.id,
+        )
+
+
+def _of_assessments(project: Project) -> Iterator[Entry]:
+    """A clause is one cell over all its conditions, so one that is still planned keeps it INCOMPLETE."""
+    listed = project.assessments.summaries()
+    begun = {(each.eut, each.sample, each.test_id) for each in listed if each.verdict}
+    for each in listed:
+        waiting = Verdict.INCOMPLETE if (each.eut, each.sample, each.test_id) in begun else None
+        yield Entry(
+            (each.eut, each.sample),
+            (each.standard, each.name, ""),
+            each.verdict or waiting,
+            each.margin_db,
+            # An assessment is repeated in place, so none stands in for another.
+            f"{each.condition or 'assessment'} (no. {each.id})",
+            simulated=each.simulated,
+            assessment_id=each.id,
         )
 
 

@@ -80,7 +80,7 @@ class LimitLine:
         if self.is_flat:
             return np.full(hz.shape, self.start_level)
         share = np.log10(hz / self.start_hz) / log10(self.stop_hz / self.start_hz)
-        return self.start_level + (self.stop_level - self.start_level) * share.clip(0, 1)
+        return np.asarray(self.start_level + (self.stop_level - self.start_level) * share.clip(0, 1))
 
     def level(self, hz: float) -> float:
         return float(self.levels(np.array([hz]))[0])

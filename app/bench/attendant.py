@@ -25,6 +25,9 @@ class Prompt:
     step: Step
     # The final readings to take, which the answer may change; None for a manual step.
     targets: list[Target] | None = None
+    # For a question, the answer: `answered` is set after it.
+    is_question: bool = False
+    yes: bool = False
     answered: threading.Event = field(default_factory=threading.Event)
 
 
@@ -41,6 +44,13 @@ class Attendant:
 
     def confirm(self, step: Step) -> None:
         self._ask(Prompt(step))
+
+    def observe(self, question: Step, simulated_answer: bool | None) -> bool:
+        if simulated_answer is not None:
+            shown = f" The SIMULATED EUT says: {'yes' if simulated_answer else 'no'}."
+            question = Step(question.title, question.text + shown)
+        self._ask(prompt := Prompt(question, is_question=True))
+        return prompt.yes
 
     def edit_targets(self, station: str, targets: list[Target]) -> list[Target]:
         text = "Check the list on the right. An open peak that you leave out keeps the result from passing."

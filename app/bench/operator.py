@@ -72,6 +72,11 @@ class Unattended:
         if step.needs_person:
             raise InstrumentError(f"{step.title}. {step.text.splitlines()[0]}")
 
+    def observe(self, question: Step, simulated_answer: bool | None) -> bool:
+        if simulated_answer is None:
+            raise InstrumentError(f"Only a person can answer this: {question.title}")
+        return simulated_answer
+
     def edit_targets(self, station: str, targets: list[Target]) -> list[Target]:
         return targets
 

@@ -117,7 +117,7 @@ class Worker:
 
         if not self.address:
             raise InstrumentError("No instrument is connected. Choose Measure > Connect.")
-        self._receiver = receiver = connect(self.address, self.cancel, self._write_log)
+        self._receiver = receiver = connect(self.address, self.cancel, self.write_log)
         self.capabilities, self.had_fault = receiver.capabilities, False
         return receiver
 
@@ -142,5 +142,5 @@ class Worker:
         self._server = self.simulation = self.capabilities = None
         self.address = ""
 
-    def _write_log(self, text: str) -> None:
+    def write_log(self, text: str) -> None:
         self.log.append(f"{datetime.now().time().isoformat('milliseconds')} {text}")

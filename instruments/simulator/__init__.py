@@ -5,6 +5,7 @@ from collections.abc import Callable
 from instruments.positioners.pose import Pose
 from instruments.simulator.clock import Clock
 from instruments.simulator.faults import Fault
+from instruments.simulator.generator import serve_generator
 from instruments.simulator.models import MODELS
 from instruments.simulator.positioners.controllers import POSITIONERS
 from instruments.simulator.positioners.served import ServedPositioner
@@ -13,7 +14,7 @@ from instruments.simulator.world.bench import Bench
 from instruments.simulator.world.euts import EUTS
 from limits.errors import UserError
 
-__all__ = ["EUTS", "MODELS", "POSITIONERS", "Fault", "ServedPositioner", "Server", "serve"]
+__all__ = ["EUTS", "MODELS", "POSITIONERS", "Fault", "ServedPositioner", "Server", "serve", "serve_generator"]
 
 
 def serve(

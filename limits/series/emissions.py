@@ -124,8 +124,9 @@ def _unit(hz: Floats, findings: Sequence[Finding]) -> _Unit:
         position = _position(hz, finding)
         low, high = np.maximum(low, position.low), np.maximum(high, position.high)
         is_read, lacks = is_read | position.is_read, lacks | position.partial
+    bounded = np.isfinite(high)
     return _Unit(
-        low, np.where(np.isfinite(high), np.maximum(low, high), high), is_read, lacks & np.isfinite(high)
+        low, np.asarray(np.where(bounded, np.maximum(low, high), high), float), is_read, lacks & bounded
     )
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from storage.plans.equipment import Equipment
 from storage.plans.plan import Eut, Plan
 from storage.project import schema
+from storage.project.assessments import Assessments
 from storage.project.database import Database
 from storage.project.photos import Photos
 from storage.project.runs import Runs
@@ -24,6 +25,7 @@ class Project:
         self.runs = Runs(database)
         self.search = Search(database)
         self.photos = Photos(database)
+        self.assessments = Assessments(database)
         self.euts = Shelf(database, schema.eut, Eut)
         self.plans = Shelf(database, schema.plan, Plan)
         self.equipment = Shelf(database, schema.equipment, Equipment)

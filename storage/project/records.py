@@ -110,3 +110,29 @@ class StoredRun:
     markers: tuple[Marker, ...]
     # None for an import.
     plan: Plan | None
+
+
+@dataclass(frozen=True)
+class AssessmentSummary:
+    """A row of the list of assessments."""
+
+    id: int
+    test_id: str
+    name: str
+    standard: str
+    eut: str
+    sample: str
+    condition: str
+    # None while it is only planned.
+    verdict: Verdict | None
+    margin_db: float | None
+    simulated: bool
+
+
+@dataclass(frozen=True)
+class Version:
+    """A row of an assessment's history."""
+
+    id: int
+    stored_at: datetime
+    verdict: Verdict

@@ -122,6 +122,46 @@ photo = Table(
     Column("deleted", Boolean, nullable=False),
 )
 
+# The list of assessments, as their newest versions stand.
+assessment = Table(
+    "assessment",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("test_id", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("standard", Text, nullable=False),
+    Column("eut", Text, nullable=False),
+    Column("sample", Text, nullable=False),
+    Column("condition", Text, nullable=False),
+    # NULL while it is only planned.
+    Column("verdict", String(16)),
+    Column("margin_db", Double),
+    Column("simulated", Boolean, nullable=False),
+    Column("deleted", Boolean, nullable=False),
+)
+
+assessment_version = Table(
+    "assessment_version",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("assessment_id", Integer, ForeignKey("assessment.id"), nullable=False, index=True),
+    Column("stored_at", DateTime, nullable=False),
+    Column("verdict", String(16), nullable=False),
+    Column("record_json", Text, nullable=False),
+    # The hash of each recording, by its key.
+    Column("recordings_json", Text, nullable=False),
+)
+
+# Versions share them.
+recording = Table(
+    "recording",
+    metadata,
+    Column("sha256", String(64), primary_key=True),
+    Column("facts_json", Text, nullable=False),
+    Column("x", LargeBinary, nullable=False),
+    Column("y", LargeBinary, nullable=False),
+)
+
 
 def _shelf(name: str) -> Table:
     return Table(

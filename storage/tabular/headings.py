@@ -47,6 +47,13 @@ def frequency_unit_in(heading: str) -> str | None:
     return units.pop() if len(units) == 1 else None
 
 
+def seconds_in(heading: str) -> float | None:
+    """The seconds in one unit of a heading such as "Time (ms)" or "Second"."""
+    found = re.search(r"(?<![^\W_])(m|u|µ|μ|n|milli|micro|nano)?(s|sec|seconds?)(?![^\W_])", heading.lower())
+    prefixes = {"m": 1e-3, "milli": 1e-3, "n": 1e-9, "nano": 1e-9, None: 1.0}
+    return prefixes.get(found[1], 1e-6) if found else None
+
+
 def find_layout(sheet: Sheet, start: int = 0) -> Layout:
     """The table from row `start` on. Text above and below it is passed over."""
     above: list[tuple[int, list[str]]] = []

@@ -94,6 +94,8 @@ class ArchiveActions:
     def _show_entry(self, entry: Entry) -> None:
         if entry.run_id:
             self._session.show_run(entry.run_id)
+        elif entry.assessment_id:
+            self._parts.assessments.show(entry.assessment_id)
 
 
 def install(parts: Parts) -> object:

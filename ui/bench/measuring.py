@@ -36,6 +36,9 @@ _FAULTS = {
 
 
 class Measuring:
+    # Set by the feature that has the radio tests. It takes the names of the EUT, sample and operator.
+    plan_radio_tests: Callable[..., None]
+
     def __init__(
         self,
         commands: Commands,
@@ -141,6 +144,7 @@ class Measuring:
             return
         wizard.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         wizard.accepted.connect(lambda: self._measure(wizard.plan if wizard.measure_now else None))
+        wizard.radio_wanted.connect(lambda names: self.plan_radio_tests(**names))
         wizard.open()
 
     def _open_plan(self) -> None:

@@ -23,12 +23,14 @@ class RunBar(QFrame):
         self.progress = QProgressBar(maximum=_STEPS)
         self.progress.setAccessibleName("Progress")
         self.done_button = push_button("Continue", "The step is done (F8)")
+        self.yes_button, self.no_button = push_button("&Yes"), push_button("&No")
         self.pause_button, self.stop_button = push_button("Pause"), push_button("Stop")
         self.resume_button = push_button("Resume")
         self.show_button = push_button("Show run", "Go back to the run that is being measured")
         self.retry_button, self.edit_button = push_button("Try again"), push_button("Edit the plan…")
         self.connect_button, self.close_button = push_button("Connect…"), push_button("Close")
         self._buttons = (
+            self.yes_button, self.no_button,
             self.done_button, self.resume_button, self.retry_button, self.edit_button, self.connect_button,
             self.pause_button, self.stop_button, self.show_button, self.close_button,
         )  # fmt: skip
@@ -66,6 +68,13 @@ class RunBar(QFrame):
         self._show(step.title, step.text, colour, buttons)
         if is_new:
             QApplication.alert(self.window())
+
+    def show_task(self, step: Step, answers: list[QPushButton]) -> None:
+        """For work without a known length: what it does, or what it asks."""
+        theme = current_theme()
+        colour = theme.verdicts[Verdict.INCOMPLETE] if answers else theme.accent
+        self._show(step.title, step.text, colour, [*answers, self.stop_button])
+        self.progress.hide()
 
     def show_end(self, title: str, text: str, offers: list[QPushButton]) -> None:
         self._show(title, text, current_theme().verdicts[Verdict.INCOMPLETE], [*offers, self.close_button])

@@ -9,7 +9,7 @@ import typer
 
 from app.faults import explain
 from limits.errors import MissingInformation
-from ui.cli import bench, judging, listings, report, series, simulate, window
+from ui.cli import bench, envelope, judging, listings, report, series, simulate, window
 from ui.cli.output import ERROR_STATUS, Finished
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -23,6 +23,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "list": listings.list_runs,
     "report": report.report,
     "series": series.series,
+    "envelope": envelope.envelope,
     "run": bench.run_plan,
     "simulate": simulate.simulate,
 }

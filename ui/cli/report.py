@@ -14,7 +14,9 @@ from ui.qt_check import require_qt
 def report(
     project_path: ProjectPath,
     out: Annotated[Path, Option("--output", "-o", help="The report: .pdf, .docx, .xlsx or .csv.")],
-    run: Annotated[list[int] | None, Option(help="The id of a run to report. By default, all.")] = None,
+    run: Annotated[
+        list[int] | None, Option(help="The id of a run to report. By default, all runs and assessments.")
+    ] = None,
     title: Annotated[str, Option(help="On the cover.")] = "",
     number: Annotated[str, Option(help="The report's number.")] = "",
     customer: Annotated[str, Option(help="Who ordered the test.")] = "",
@@ -37,5 +39,8 @@ def report(
     if logo:
         letterhead = replace(letterhead, logo=read_image(logo))
     run_ids = run or [each.id for each in project.runs.summaries()]
-    write_report(project, Order(run_ids, letterhead, title, number, customer, author), out)
+    assessed = [] if run else [each.id for each in project.assessments.summaries()]
+    write_report(
+        project, Order(run_ids, letterhead, title, number, customer, author, assessment_ids=assessed), out
+    )
     print_text(f"Wrote {out}.")

@@ -10,7 +10,9 @@ from limits.errors import UserError
 
 
 def simulate(
-    model: Annotated[str, Argument(help="Such as esr, fsv, n9010, ssa3000x or dsa815.", metavar="MODEL")],
+    model: Annotated[
+        str, Argument(help="Such as esr, fsv, n9010, ssa3000x, dsa815 or generator.", metavar="MODEL")
+    ],
     port: Annotated[int, Option(help="The TCP port on 127.0.0.1; 0 takes a free one.")] = 5025,
     speed: Annotated[float, Option(help="How many times faster than a real instrument.")] = 1.0,
     eut: Annotated[str, Option(help="The EUT on the bench, such as demo, filtered or loud.")] = "demo",
@@ -20,8 +22,12 @@ def simulate(
     ] = None,
 ) -> None:
     """Serve a simulated instrument until Ctrl+C."""
-    from instruments.simulator import POSITIONERS, Fault, ServedPositioner, serve
+    from instruments.simulator import POSITIONERS, Fault, ServedPositioner, serve, serve_generator
 
+    if model.lower() == "generator":
+        with serve_generator(port) as server:
+            _serve(f"SIMULATED signal generator at {server.resource}.")
+        return
     if model.lower() in POSITIONERS:
         with ServedPositioner(model, port, speed) as served:
             _serve(

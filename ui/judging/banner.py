@@ -12,6 +12,7 @@ from limits.frequency import format_range
 from limits.result import Topic, Verdict
 from ui.appearance import current_theme
 from ui.judging.basis_editor import BasisEditor
+from ui.widgets.badge import Badge
 from ui.widgets.fields import push_button
 from ui.widgets.labels import text_label, tooltip
 
@@ -27,8 +28,8 @@ class VerdictBanner(QFrame):
         self._editor = editor
         self._review: Review | None = None
         self._missing = Kind.ANTENNA
-        self.verdict = text_label(wrap=False, bold=True, scale=1.7)
-        self.simulated = text_label("SIMULATED", wrap=False, bold=True)
+        self._badge = Badge()
+        self.verdict, self.simulated = self._badge.word, self._badge.simulated
         self.headline = text_label(bold=True, scale=1.15)
         self.subject, self.advice = text_label(), text_label()
         self.narrow_button = push_button("Judge only the measured range")
@@ -43,16 +44,6 @@ class VerdictBanner(QFrame):
     def _lay_out(self) -> None:
         self.setObjectName("banner")
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        self._badge = QFrame()
-        badge = QVBoxLayout(self._badge)
-        badge.setContentsMargins(14, 6, 14, 6)
-        badge.setSpacing(0)
-        badge.addStretch()
-        for label in (self.verdict, self.simulated):
-            label.setAlignment(Qt.AlignmentFlag.AlignCenter)
-            badge.addWidget(label)
-        badge.addStretch()
-        self._badge.setMinimumWidth(120)
         buttons = QHBoxLayout()
         for button in (self.narrow_button, self.accept_button, self.transducer_button):
             buttons.addWidget(button)
@@ -124,11 +115,9 @@ class VerdictBanner(QFrame):
     def _reset(self, word: str, colour: str) -> None:
         theme = current_theme()
         self._review = None
-        self.verdict.setText(word)
-        self._badge.setStyleSheet(f"background: {colour}; color: {theme.background};")
+        self._badge.show_word(word, colour)
         self.setStyleSheet(f"#banner {{ background: {theme.background}; border: 1px solid {colour}; }}")
         for widget in (
-            self.simulated,
             self.subject,
             self.advice,
             self.narrow_button,

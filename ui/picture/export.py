@@ -42,13 +42,21 @@ def save_picture(
     if path.suffix.lower() not in (".png", ".svg"):
         raise UserError(f"{path.name}: a picture is saved as PNG or SVG. End its name with .png or .svg.")
     ensure_application()
+    if path.suffix.lower() == ".svg":
+        write_file(path, _written(lambda device: _write_svg(device, review, view, position, scene)))
+    else:
+        write_file(path, png_of(render_picture(review, view, position, scene=scene)))
+
+
+def png_of(image: QImage) -> bytes:
+    return _written(lambda device: QImageWriter(device, b"png").write(image))
+
+
+def _written(write: Callable[[QIODevice], object]) -> bytes:
     buffer = QBuffer()
     buffer.open(QIODevice.OpenModeFlag.WriteOnly)
-    if path.suffix.lower() == ".svg":
-        _write_svg(buffer, review, view, position, scene)
-    else:
-        QImageWriter(buffer, b"png").write(render_picture(review, view, position, scene=scene))
-    write_file(path, bytes(buffer.data().data()))
+    write(buffer)
+    return bytes(buffer.data().data())
 
 
 def render_plot(scene: Scene, view: View, caption: str) -> QImage:

@@ -34,7 +34,7 @@ def install(parts: Parts) -> object:
         selected = parts.selected()
         # One run is selected anyway, as the one that is shown.
         chosen = selected if len(selected) > 1 else [run.id for run in session.runs]
-        ReportDialog(commands.window, session.project, session.runs, chosen).open()
+        ReportDialog(commands.window, session.project, session.runs, chosen, parts.assessments.rows).open()
 
     def save_pictures() -> None:
         assert session.project

@@ -9,10 +9,12 @@ from importlib.metadata import version
 from app.letterhead import Letterhead
 from app.review import Review
 from app.runs import open_run
+from limits.assessments.record import Assessment, RunResult
 from limits.errors import UserError
-from limits.result import Verdict
+from limits.result import Verdict, worst_verdict
 from storage.project.file import Project
 from ui.picture import wording
+from ui.report.assessment_chapter import assessment_chapter
 from ui.report.blocks import Block, Cell, Heading, Paragraph, Report, Table, labelled
 from ui.report.run_chapter import run_chapter
 
@@ -36,12 +38,14 @@ class Order:
     customer: str = ""
     author: str = ""
     remarks: str = ""
+    assessment_ids: Sequence[int] = ()
 
 
 def compose(project: Project, order: Order, *, whole: bool = False) -> Report:
     """With `whole`, no list is cut short."""
     reviews = [open_run(project, run_id) for run_id in order.run_ids]
-    if not reviews:
+    assessments = [project.assessments.get(each) for each in order.assessment_ids]
+    if not (reviews or assessments):
         raise UserError(f"{project.path.name} has nothing to report. Measure or import a run first.")
     chapters = [
         block
@@ -49,16 +53,30 @@ def compose(project: Project, order: Order, *, whole: bool = False) -> Report:
         for block in run_chapter(number, project, review, whole)
     ]
     rows = [_summary_row(number, review) for number, review in enumerate(reviews, 2)]
-    details = [review.details for review in reviews]
-    counts = Counter(review.result.verdict for review in reviews)
+    groups: dict[tuple[str, str, str], list[Assessment]] = {}
+    for each in assessments:
+        groups.setdefault((each.record.standard, each.record.eut, each.record.sample), []).append(each)
+    for number, group in enumerate(groups.values(), 2 + len(reviews)):
+        chapters += assessment_chapter(number, group)
+        rows.append(_group_row(number, group, project))
+    details, records = [review.details for review in reviews], [each.record for each in assessments]
+    counts = Counter(
+        [*(review.result.verdict for review in reviews), *(each.outcome.verdict for each in records)]
+    )
     days = sorted({f"{each.measured_at:%Y-%m-%d}" for each in details if each.measured_at})
+    subjects = [(each.eut, each.sample) for each in details] + [key[1:] for key in groups]
     title = order.title.strip() or "EMC emission test report"
     facts = labelled(
         ("Report number", order.number),
         ("Customer", order.customer),
-        ("EUT", _listed(each.eut for each in details)),
-        ("Samples", _listed(each.sample for each in details)),
-        ("Standards", _listed(review.basis.limit.standard_title for review in reviews)),
+        ("EUT", _listed(eut for eut, _ in subjects)),
+        ("Samples", _listed(sample for _, sample in subjects)),
+        (
+            "Standards",
+            _listed(
+                [*(review.basis.limit.standard_title for review in reviews), *(key[0] for key in groups)]
+            ),
+        ),
         ("Measured", " to ".join(dict.fromkeys(days[:1] + days[-1:])) or wording.NOT_STATED),
         ("Results", ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])),
         ("Issued", f"{date.today():%Y-%m-%d}"),
@@ -79,12 +97,41 @@ def compose(project: Project, order: Order, *, whole: bool = False) -> Report:
     ]
     head = order.letterhead
     footer = " · ".join(filter(None, [head.name, title, order.number]))
-    simulated = any(review.result.simulated for review in reviews)
+    simulated = any(review.result.simulated for review in reviews) or any(
+        each.simulated for each in assessments
+    )
     return Report(title, head.name, head.address, head.logo, facts, footer, simulated, summary + chapters)
 
 
 def _listed(values: Iterable[str]) -> str:
     return "; ".join(dict.fromkeys(filter(None, values))) or wording.NOT_STATED
+
+
+def _group_row(number: int, group: list[Assessment], project: Project) -> list[Cell]:
+    first, outcomes = group[0].record, [each.record.outcome for each in group]
+    key = (first.standard, first.eut, first.sample)
+    stored = sum((each.standard, each.eut, each.sample) == key for each in project.assessments.summaries())
+    verdict = worst_verdict([each.verdict for each in outcomes])
+    margins = [each.margin_db for each in outcomes if each.verdict is verdict and each.margin_db is not None]
+    marks = [
+        "SIMULATED" * any(each.simulated for each in group),
+        "with deviations"
+        * any(
+            isinstance(value, RunResult) and value.qualification
+            for each in group
+            for value in each.record.values.values()
+        ),
+        f"only {len(group)} of its {stored}" * (stored > len(group)),
+    ]
+    name = f"{len(group)} assessment{'s' * (len(group) > 1)}\n{', '.join(filter(None, key[1:]))}".strip()
+    return [
+        str(number),
+        name,
+        first.standard,
+        min(margins, default=None),
+        verdict,
+        ", ".join(filter(None, marks)),
+    ]
 
 
 def _summary_row(number: int, review: Review) -> list[Cell]:

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QDialog, QHBoxLayout, QLabel, QLineEdit, QPlainTex
 from app.faults import explain
 from app.letterhead import store_letterhead, stored_letterhead
 from storage.project.file import Project
-from storage.project.records import RunSummary
+from storage.project.records import AssessmentSummary, RunSummary
 from ui.preferences import remembered
 from ui.report.content import Order
 from ui.report.export import write_report
@@ -34,7 +34,12 @@ _FIELDS = {"title": "&Title", "number": "Report &number", "customer": "&Customer
 
 class ReportDialog(QDialog):
     def __init__(
-        self, parent: QWidget, project: Project, runs: Sequence[RunSummary], chosen: Sequence[int]
+        self,
+        parent: QWidget,
+        project: Project,
+        runs: Sequence[RunSummary],
+        chosen: Sequence[int],
+        assessments: Sequence[AssessmentSummary],
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Report")
@@ -45,6 +50,18 @@ class ReportDialog(QDialog):
             "Runs",
             [(f"{run.verdict}{' (SIMULATED)' * run.simulated}: {run.details.name}", run.id) for run in runs],
             chosen,
+        )
+        self.assessments = TickList(
+            "Assessments",
+            [
+                (
+                    f"{each.verdict or 'To do'}{' (SIMULATED)' * each.simulated}: "
+                    + ", ".join(filter(None, [each.name, each.condition, each.eut])),
+                    each.id,
+                )
+                for each in assessments
+            ],
+            [each.id for each in assessments],
         )
         self.fields = {name: QLineEdit() for name in _FIELDS}
         self.fields["title"].setPlaceholderText("EMC emission test report")
@@ -63,6 +80,7 @@ class ReportDialog(QDialog):
         self._lay_out()
         self._set_logo(self._letterhead.logo)
         self.open_button.hide()
+        self.assessments.setVisible(bool(assessments))
         self.logo_button.clicked.connect(self._choose_logo)
         self.no_logo_button.clicked.connect(lambda: self._set_logo(b""))
         self.write_button.clicked.connect(self._write)
@@ -84,6 +102,7 @@ class ReportDialog(QDialog):
         form.addRow("Logo", row_layout(self.logo, self.logo_button, self.no_logo_button, stretched=self.logo))
         self.contents = QVBoxLayout()
         self.contents.addWidget(self.runs)
+        self.contents.addWidget(self.assessments)
         sides = QHBoxLayout()
         sides.addLayout(self.contents, 1)
         sides.addLayout(form, 1)
@@ -118,9 +137,15 @@ class ReportDialog(QDialog):
             self._letterhead, name=self.lab.text().strip(), address=self.address.toPlainText().strip()
         )
         texts = {name: field.text().strip() for name, field in self.fields.items()}
-        order = Order(self.runs.ticked(), letterhead, remarks=self.remarks.toPlainText(), **texts)
+        order = Order(
+            self.runs.ticked(),
+            letterhead,
+            remarks=self.remarks.toPlainText(),
+            assessment_ids=self.assessments.ticked(),
+            **texts,
+        )
         name, ending, project = order.number or self._project.path.stem, self.kind.value, self._project
-        if not order.run_ids:
+        if not (order.run_ids or order.assessment_ids):
             self.status.setText("Tick what the report is to hold.")
         elif path := ask_to_save(
             self, "Write the report", f"{name}.{ending}", f"{self.kind.currentText()} (*.{ending})"

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu
 
 from ui.window.session import Session
 
-_MENUS = ("&File", "&Edit", "&View", "&Measure", "&Judge", "&Analyse", "&Help")
+_MENUS = ("&File", "&Edit", "&View", "&Measure", "&Judge", "&Analyse", "A&ssess", "&Help")
 
 
 class Commands:

@@ -1,6 +1,7 @@
 """The pass/fail picture and the traces, out of the window."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 from PySide6.QtGui import QGuiApplication, QImage
@@ -8,6 +9,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from storage.scans.own_csv import write_csv
 from ui.appearance import current_theme
 from ui.picture import render_picture, save_picture
+from ui.picture.export import png_of, write_file
 from ui.plot.scene import Scene
 from ui.theme import LIGHT
 from ui.widgets.files import PICTURES, ask_to_save
@@ -16,19 +18,34 @@ from ui.window.review_view import ReviewView
 from ui.window.session import Session
 
 
+@dataclass(frozen=True)
+class PagePicture:
+    """Of a page that shows no run."""
+
+    name: str
+    render: Callable[[], QImage]
+
+
 class ExportActions:
     def __init__(self, commands: Commands, session: Session, view: ReviewView) -> None:
         self._window, self._session, self._view = commands.window, session, view
         add = partial(commands.add, "File", when=commands.has_result)
+        self.page_picture: Callable[[], PagePicture | None] = lambda: None
+
+        def has_picture() -> object:
+            return commands.has_result() or self.page_picture()
+
         commands.menu("File").addSeparator()
-        self.copy = add("&Copy picture", partial(self._copy, zoomed=False), "Ctrl+Shift+C")
-        self.save = add("&Save picture…", partial(self._save, zoomed=False), "Ctrl+S")
+        self.copy = add("&Copy picture", partial(self._copy, zoomed=False), "Ctrl+Shift+C", when=has_picture)
+        self.save = add("&Save picture…", partial(self._save, zoomed=False), "Ctrl+S", when=has_picture)
         self.copy_zoomed = add("Copy &zoomed view", partial(self._copy, zoomed=True), "Ctrl+Alt+C")
         self.save_zoomed = add("Save zoomed &view…", partial(self._save, zoomed=True), "Ctrl+Shift+S")
         add("&Export raw traces…", self._export_traces)
 
     def _copy(self, zoomed: bool) -> None:
-        if review := self._session.review:
+        if picture := self.page_picture():
+            self._session.jobs.run(picture.render, self._put_on_clipboard)
+        elif review := self._session.review:
             view = self._view.plot.view() if zoomed else None
             self._session.jobs.run(
                 partial(render_picture, review, view, self._view.positions.value, scene=self._scene()),
@@ -49,7 +66,9 @@ class ExportActions:
 
     def _save(self, zoomed: bool) -> None:
         review = self._session.review
-        if review and (
+        if picture := self.page_picture():
+            self._save_page(picture)
+        elif review and (
             path := ask_to_save(
                 self._window,
                 "Save the picture",
@@ -60,6 +79,15 @@ class ExportActions:
             view = self._view.plot.view() if zoomed else None
             work = partial(save_picture, review, path, view, self._view.positions.value, self._scene())
             self._session.jobs.run(work, lambda _: self._session.said.emit(f"Saved {path}"))
+
+    def _save_page(self, picture: PagePicture) -> None:
+        if path := ask_to_save(
+            self._window, "Save the picture", f"{picture.name}.png", "PNG picture (*.png)"
+        ):
+            self._session.jobs.run(
+                lambda: write_file(path, png_of(picture.render())),
+                lambda _: self._session.said.emit(f"Saved {path}"),
+            )
 
     def _export_traces(self) -> None:
         review = self._session.review

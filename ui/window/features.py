@@ -2,6 +2,7 @@
 
 from ui.analysis import commands as analysis
 from ui.archive import commands as archive
+from ui.assessments import commands as assessments
 from ui.limit_editor import commands as limit_editor
 from ui.positioning import commands as positioning
 from ui.release import commands as release
@@ -15,5 +16,15 @@ def install_features(parts: Parts) -> list[object]:
     """Returns what each feature made, which the window keeps alive."""
     return [
         feature.install(parts)
-        for feature in (archive, analysis, report, positioning, limit_editor, series, release, service_bands)
+        for feature in (
+            archive,
+            analysis,
+            report,
+            positioning,
+            assessments,
+            limit_editor,
+            series,
+            release,
+            service_bands,
+        )
     ]

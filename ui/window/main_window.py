@@ -8,6 +8,7 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QProgressBar
 
 from ui.appearance import current_theme, set_theme
+from ui.assessments.session import AssessmentSession
 from ui.bench.measuring import Measuring
 from ui.preferences import preferences
 from ui.theme import DARK, LIGHT
@@ -62,8 +63,10 @@ class MainWindow(QMainWindow):
             pages,
             self.projects,
             self.panels,
+            self.exports,
             self.measuring,
             self.run_list,
+            AssessmentSession(session),
         )
         self.features = install_features(self.parts)
         self._add_own_actions(panel_menu)

@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 
 from storage.project.records import RunSummary
+from ui.assessments.session import AssessmentSession
 from ui.bench.measuring import Measuring
 from ui.window.commands import Commands
 from ui.window.docks import Docks
+from ui.window.export_actions import ExportActions
 from ui.window.pages import Pages
 from ui.window.project_actions import ProjectActions
 from ui.window.review_panels import ReviewPanels
@@ -21,8 +23,10 @@ class Parts:
     pages: Pages
     projects: ProjectActions
     panels: ReviewPanels
+    exports: ExportActions
     measuring: Measuring
     run_list: RunList
+    assessments: AssessmentSession
 
     def selected(self) -> list[int]:
         return self.run_list.selected_ids()

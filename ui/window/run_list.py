@@ -2,35 +2,30 @@
 
 from typing import Any
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QPainter
-from PySide6.QtWidgets import QAbstractItemView, QListView, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtCore import QAbstractListModel, QModelIndex, Qt
+from PySide6.QtWidgets import QAbstractItemView, QListView
 
-from limits.result import Verdict
-from limits.units import format_db
 from storage.project.records import RunSummary
-from ui.appearance import current_theme
-from ui.theme import translucent
+from ui.widgets.cards import Card, CardDelegate, outcome_text
 from ui.widgets.labels import tooltip
 from ui.widgets.tables import Index
 from ui.window.session import Session
 
 _ROOT = QModelIndex()
-_PADDING_PX = 6
 
 
 def _lines(run: RunSummary) -> tuple[str, str, str]:
     """The name, the outcome, and what and when."""
-    margin = "" if run.margin_db is None else f"{format_db(run.margin_db)} dB"
-    # SIMULATED must not be cut, so the margin gives way to it beside the longest verdict.
-    margin *= not (run.simulated and run.verdict is Verdict.INCOMPLETE)
-    outcome = "  ".join(filter(None, [run.verdict, margin, "SIMULATED" * run.simulated]))
     date = f"{run.details.measured_at:%Y-%m-%d %H:%M}" if run.details.measured_at else ""
     return (
         run.details.name,
-        outcome,
+        outcome_text(run.verdict, run.margin_db, run.simulated),
         " · ".join(filter(None, [date, run.details.eut, run.details.sample])) or run.limit_title,
     )
+
+
+def _card(run: RunSummary) -> Card:
+    return Card(_lines(run), run.verdict)
 
 
 class _Model(QAbstractListModel):
@@ -50,41 +45,6 @@ class _Model(QAbstractListModel):
         return None
 
 
-class _Delegate(QStyledItemDelegate):
-    def __init__(self, model: _Model) -> None:
-        super().__init__(model)
-        self._model = model
-
-    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(100, 3 * option.fontMetrics.height() + 2 * _PADDING_PX)
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        theme, run, rect = current_theme(), self._model.runs[index.row()], option.rect
-        colour = theme.verdicts[run.verdict]
-        painter.save()
-        if option.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(rect, translucent(theme.accent, 0.18))
-        painter.fillRect(rect.x(), rect.y() + 3, 4, rect.height() - 6, QColor(colour))
-        height = option.fontMetrics.height()
-        for row, (text, ink) in enumerate(zip(_lines(run), (theme.text, colour, theme.muted), strict=True)):
-            font = QFont(option.font)
-            font.setBold(row == 0)
-            painter.setFont(font)
-            painter.setPen(QColor(ink))
-            box = QRect(
-                rect.x() + 2 * _PADDING_PX,
-                rect.y() + _PADDING_PX + row * height,
-                rect.width() - 3 * _PADDING_PX,
-                height,
-            )
-            # SIMULATED stands last in the outcome, and must not be the part that is cut.
-            elide = Qt.TextElideMode.ElideRight if row == 2 else Qt.TextElideMode.ElideMiddle
-            painter.drawText(
-                box, Qt.AlignmentFlag.AlignVCenter, painter.fontMetrics().elidedText(text, elide, box.width())
-            )
-        painter.restore()
-
-
 class RunList(QListView):
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -92,7 +52,7 @@ class RunList(QListView):
         self._model = _Model(self)
         self._following = self._selects_all = False
         self.setModel(self._model)
-        self.setItemDelegate(_Delegate(self._model))
+        self.setItemDelegate(CardDelegate(self, lambda row: _card(self._model.runs[row])))
         self.setUniformItemSizes(True)
         self.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)

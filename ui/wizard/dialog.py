@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -35,6 +35,9 @@ class PlanWizard(QDialog):
 
     Raises UserError if the limit of the given plan cannot be found.
     """
+
+    # The engineer turns to the radio tests, with the names that were typed.
+    radio_wanted = Signal(dict)
 
     def __init__(self, parent: QWidget | None, project_path: Path | None, plan: Plan | None = None) -> None:
         draft = Draft(plan) if plan else Draft.new()
@@ -71,6 +74,7 @@ class PlanWizard(QDialog):
         self.save_button.clicked.connect(self._save)
         self.measure_button.clicked.connect(lambda: self._finish(measure_now=True))
         self.cancel_button.clicked.connect(self.reject)
+        self.eut_page.radio_button.clicked.connect(self._turn_to_radio)
         self.summary_page.changed.connect(self._enable)
         self.equipment_page.library_read.connect(self._library_read)
         self.jobs.failed.connect(lambda text: show_problem(self, text))
@@ -119,6 +123,13 @@ class PlanWizard(QDialog):
     def _take_typing(self) -> None:
         """A field hands over its value when it loses the focus, which a shortcut does not take from it."""
         self.steps.setFocus()
+
+    def _turn_to_radio(self) -> None:
+        draft = self._draft
+        self.done(QDialog.DialogCode.Rejected)
+        self.radio_wanted.emit(
+            {"eut": draft.eut.name, "sample": draft.eut.sample, "operator": draft.operator}
+        )
 
     def _library_read(self) -> None:
         if self._stack.currentWidget() is self.summary_page:

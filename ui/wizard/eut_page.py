@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPlainTextEdit, QVBoxLayout
 
 from app.plans.draft import Draft
-from ui.widgets.fields import form_layout
+from ui.widgets.fields import form_layout, push_button
 from ui.widgets.labels import colour_text, heading, text_label
 from ui.wizard.page import Page
 
@@ -41,6 +41,10 @@ class EutPage(Page):
             form.addRow(label, field)
         form.addRow("Description", self.description)
         form.addRow("Operator", self.operator)
+        self.radio_button = push_button(
+            "Plan its &radio tests instead…", "EN 300 440: power, range, timing, receiver"
+        )
+        form.addRow("A radio device", self.radio_button)
         modes = QVBoxLayout()
         modes.addWidget(heading("Operating modes"))
         modes.addWidget(self.modes)

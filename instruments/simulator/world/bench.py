@@ -9,7 +9,7 @@ import numpy as np
 from instruments.positioners.pose import Polarisation, Pose
 from instruments.receiver import Frontend, Stage
 from instruments.simulator.syntax import boolean, choice, number
-from instruments.simulator.world import paths
+from instruments.simulator.world import paths, radio
 from instruments.simulator.world.euts import Eut
 from instruments.simulator.world.pattern import pattern_db
 from instruments.simulator.world.sources import Harmonics, Tuning, power
@@ -96,6 +96,9 @@ class Bench:
         total = np.zeros(len(tuning.hz))
         if not eut.connected:
             return total
+        if eut.has_radio:
+            azimuth_deg = stage.pose.updated(self._follows()).azimuth_deg
+            return radio.emission(tuning, stage, azimuth_deg) * power(-stage.pad_db) * stage.eut_on
         if stage.eut_on:
             total += sum(source.power(tuning, stage, self._random) for source in eut.sources)
             total *= power(paths.coupling_db(stage, tuning.hz)) / (1 + power(eut.overdrive_db - stage.pad_db))
@@ -116,7 +119,7 @@ class Bench:
         )
         # The local oscillator's own noise lifts the lowest frequencies.
         floor = floor * (1 + 1e6 / np.maximum(tuning.hz, 1e3))
-        if self._eut.connected and (gain_db := paths.amplifier_db(self._stage)):
+        if self._eut.connected and not self._eut.has_radio and (gain_db := paths.amplifier_db(self._stage)):
             floor += power(_AMPLIFIER_NOISE_DBUV + gain_db)
         if self._stage.mode != EQUIPMENT_NOISE:
             floor += power(self._eut.antenna_noise_dbuv + paths.amplifier_db(self._stage))

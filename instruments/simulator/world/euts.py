@@ -1,4 +1,4 @@
-"""The simulated EUTs: a control unit with a 410 kHz switcher, a 16 MHz clock and a motor."""
+"""The simulated EUTs: a control unit with a 410 kHz switcher, a 16 MHz clock and a motor, and a radio."""
 
 from dataclasses import dataclass, replace
 
@@ -13,6 +13,7 @@ class Eut:
     overdrive_db: float = -100.0
     # The average noise in 120 kHz of an active antenna, which a termination takes away.
     antenna_noise_dbuv: float = -300.0
+    has_radio: bool = False
 
 
 # fmt: off
@@ -51,5 +52,6 @@ EUTS = {
     "unplugged": replace(_DEMO, connected=False),
     "compressing": replace(_DEMO, overdrive_db=3),
     "noisy-antenna": Eut((_FILTERED_SWITCHER, _FILTERED_CLOCK, _FILTERED_MOTOR), antenna_noise_dbuv=12),
+    "radio": Eut((), has_radio=True),
     "drifting": Eut((replace(_SWITCHER, drift=0.0015), _CLOCK, _MOTOR)),
 }

@@ -1,4 +1,6 @@
-"""Runs with their traces, source files, judgements, markers and photos; EUTs, plans and equipment."""
+"""Runs with their traces, source files, judgements, markers and photos; assessments; EUTs, plans and
+equipment.
+"""
 
 from typing import Any
 
@@ -59,6 +61,28 @@ def upgrade() -> None:
         *_required(sa.Text, "caption"),
         *_required(sa.LargeBinary, "content"),
         *_required(sa.Boolean, "deleted"),
+    )
+    op.create_table(
+        "assessment",
+        sa.Column("id", sa.Integer, primary_key=True),
+        *_required(sa.Text, "test_id", "name", "standard", "eut", "sample", "condition"),
+        sa.Column("verdict", sa.String(16)),
+        sa.Column("margin_db", sa.Double),
+        *_required(sa.Boolean, "simulated", "deleted"),
+    )
+    op.create_table(
+        "assessment_version",
+        sa.Column("id", sa.Integer, primary_key=True),
+        sa.Column("assessment_id", sa.Integer, sa.ForeignKey("assessment.id"), nullable=False, index=True),
+        *_required(sa.DateTime, "stored_at"),
+        *_required(sa.String(16), "verdict"),
+        *_required(sa.Text, "record_json", "recordings_json"),
+    )
+    op.create_table(
+        "recording",
+        sa.Column("sha256", sa.String(64), primary_key=True),
+        *_required(sa.Text, "facts_json"),
+        *_required(sa.LargeBinary, "x", "y"),
     )
     for shelf in ("eut", "plan", "equipment"):
         op.create_table(

@@ -1,0 +1,1 @@
+"""Filling assessments: by hand, from files and runs, and with instruments."""

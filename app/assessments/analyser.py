@@ -1,0 +1,94 @@
+"""Taking an assessment's recordings with a spectrum analyser."""
+
+from dataclasses import replace
+from math import log
+
+import numpy as np
+
+from app.assessments.station import Station
+from instruments.errors import InstrumentError
+from instruments.positioners.pose import Pose
+from instruments.receiver import Frontend, ReadingRequest, Receiver, ScanRequest, Stage
+from limits.assessments.record import Recording
+from limits.frequency import format_frequency
+from limits.trace import Overload, Trace
+from limits.units import DBM_TO_DBUV, Detector, Floats
+
+# A transmitter is strong. With this much, the input takes about +20 dBm.
+_ATTENUATION_DB = 30.0
+_SEGMENT_S = 10.0
+# A carrier that is this much weaker in one sweep than in another was off for that sweep.
+_GAP_DB = 10.0
+
+
+class Analyser:
+    def __init__(self, station: Station, receiver: Receiver) -> None:
+        self._station, self._receiver, can = station, receiver, receiver.capabilities
+        self.name, self.simulated = can.name, can.simulated
+        self._frontend = Frontend(min(can.attenuations_db, key=lambda db: abs(db - _ATTENUATION_DB)))
+        self._stage = Stage("radio")
+        if not can.swept:
+            raise InstrumentError(
+                f"{can.name} is connected as a stepping receiver, and the radio tests need a spectrum "
+                "analyser. "
+                "Connect one, or import traces. On the simulated bench, choose FSV and the EUT Radio."
+            )
+
+    def set_mode(self, mode: str, text: str, position: str = "") -> None:
+        self._station.instruct(
+            position or mode, f"{text} Keep the level at the analyser's input under +20 dBm."
+        )
+        self._stage = Stage("radio", position or self._station.assessment.record.condition, mode)
+        self._receiver.stage(self._stage)
+
+    def follow(self, pose: Pose) -> None:
+        self._receiver.stage(replace(self._stage, pose=pose))
+
+    def nearest_bandwidth(self, hz: float) -> float:
+        return min(self._receiver.capabilities.bandwidths_hz, key=lambda each: abs(log(each / hz)))
+
+    def bandwidth_from(self, hz: float) -> float:
+        """The narrowest that is at least so wide, or else the widest."""
+        bandwidths_hz = self._receiver.capabilities.bandwidths_hz
+        return min((each for each in bandwidths_hz if each >= hz), default=max(bandwidths_hz))
+
+    def spectrum(
+        self, start_hz: float, stop_hz: float, rbw_hz: float, sweeps: int, *, average: bool = False
+    ) -> Recording:
+        """The maximum of the sweeps. With `average` their mean in dB, unless the carrier comes and goes."""
+        rbw_hz = self.nearest_bandwidth(rbw_hz)
+        request = ScanRequest(
+            start_hz, stop_hz, (Detector.PK,), rbw_hz, rbw_hz / 3, 0, 0, 3 * rbw_hz, self._frontend
+        )
+        segments, levels, overloaded = self._receiver.split(request, _SEGMENT_S), [], False
+        for number in range(1, sweeps + 1):
+            self._station.report(f"sweep {number} of {sweeps}")
+            traces = [self._receiver.scan(segment)[0] for segment in segments]
+            hz, dbuv = _joined(traces)
+            levels.append(dbuv - DBM_TO_DBUV)
+            overloaded |= any(trace.overload is Overload.YES for trace in traces)
+        averaged = average and np.ptp(np.max(levels, axis=1)) < _GAP_DB
+        dbm = np.mean(levels, axis=0) if averaged else np.max(levels, axis=0)
+        source = f"{self.name}, {'mean' if averaged else 'maximum'} of {sweeps} peak sweeps"
+        return Recording(hz, dbm, source, traces[0].rbw_hz, self.simulated, overloaded)
+
+    def zero_span(self, hz: float, rbw_hz: float, duration_s: float) -> Recording:
+        self._station.report(f"recording at {format_frequency(hz)}")
+        seconds, dbuv = self._receiver.zero_span(hz, rbw_hz, duration_s, self._frontend)
+        return Recording(
+            seconds, dbuv - DBM_TO_DBUV, f"{self.name}, at {format_frequency(hz)}", rbw_hz, self.simulated
+        )
+
+    def level_dbm(self, hz: float, rbw_hz: float) -> float:
+        (reading,) = self._receiver.read(ReadingRequest(hz, (Detector.PK,), rbw_hz, 0.1, self._frontend))
+        if reading.overload is Overload.YES:
+            raise InstrumentError(f"{self.name} is overloaded at {format_frequency(hz)}. Add attenuation.")
+        return float(reading.level[0]) - DBM_TO_DBUV
+
+
+def _joined(traces: list[Trace]) -> tuple[Floats, Floats]:
+    """Neighbours share a point, which keeps the higher of its levels."""
+    hz, place = np.unique(np.concatenate([trace.hz for trace in traces]), return_inverse=True)
+    levels = np.full(len(hz), -np.inf)
+    np.maximum.at(levels, place, np.concatenate([trace.level for trace in traces]))
+    return hz, levels

@@ -1,0 +1,62 @@
+"""Changing an assessment's inputs."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from app.review import Review
+from limits.assessments.catalogue import TESTS
+from limits.assessments.form import Field, Kind
+from limits.assessments.record import Assessment, Measured, Recording, RunResult, Value
+from limits.errors import MissingInformation, Question, UserError
+from limits.result import Topic
+from limits.trace import Role
+from storage.recordings import read_pattern, read_zero_span, spectrum_of
+from storage.scans import ScanHints, read_scan
+
+Entries = Mapping[str, Value | Recording | None]
+
+
+def edited(assessment: Assessment, entries: Entries, measured: Measured | None = None) -> Assessment:
+    """Judged again with these entries. None takes an entry away."""
+    record = assessment.record
+    values = {key: value for key, value in record.values.items() if key not in entries}
+    recordings = {key: each for key, each in assessment.recordings.items() if key not in entries}
+    sources = {key: each for key, each in record.measured.items() if key not in entries}
+    for key, entry in entries.items():
+        if isinstance(entry, Recording):
+            recordings[key] = entry
+        elif entry is not None:
+            values[key] = entry
+            sources |= {key: measured} if measured else {}
+    changed = replace(record, values=values, measured=sources, planned=False)
+    return TESTS[record.test_id].judged(Assessment(changed, recordings))
+
+
+def read_recording(path: Path, asked: Field, hints: ScanHints) -> Recording:
+    """Of a file with several spectra, the one that reads highest."""
+    if asked.kind is not Kind.SPECTRUM:
+        return read_zero_span(path) if asked.kind is Kind.TIME else read_pattern(path)
+    traces = [trace for trace in read_scan(path, hints).traces if trace.role is Role.SCAN]
+    if not traces:
+        raise UserError(f"{path.name} holds no spectrum. Export the trace itself.")
+    if any(trace.unit is None for trace in traces):
+        raise MissingInformation(f"{path.name} does not say its level unit. Choose the unit.", Question.UNIT)
+    return max((spectrum_of(trace, path.name) for trace in traces), key=lambda each: each.y.max())
+
+
+def result_of(review: Review) -> RunResult:
+    result, worst = review.result, review.result.worst
+    return RunResult(
+        review.run_id or 0,
+        review.details.name,
+        review.basis.choice.id,
+        result.verdict,
+        result.scope,
+        worst.hz if worst else None,
+        worst.level if worst else None,
+        worst.limit if worst else None,
+        result.simulated,
+        review.basis.choice.parameters.get("carrier_hz"),
+        " ".join(result.notes_on(Topic.DEVIATION)),
+    )

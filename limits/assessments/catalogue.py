@@ -1,0 +1,34 @@
+"""Every test, by its id."""
+
+from limits.assessments import ism, reception
+from limits.assessments.srd import device, envelope, lab, pattern, power, receiver, scans, timing
+
+TESTS = {
+    test.id: test
+    for test in (
+        device.DEVICE,
+        power.EIRP,
+        envelope.RANGE,
+        scans.SPURIOUS,
+        scans.STANDBY,
+        timing.DUTY,
+        timing.FHSS,
+        receiver.SELECTIVITY,
+        receiver.BLOCKING,
+        scans.RECEIVER_SPURIOUS,
+        timing.LBT_TIMING,
+        receiver.LBT_THRESHOLD,
+        lab.UNCERTAINTY,
+        lab.FAR_FIELD,
+        lab.FIXTURE,
+        scans.RFID_MASK,
+        receiver.DAA_THRESHOLD,
+        timing.DAA_TIMING,
+        pattern.PATTERN,
+        reception.ANALOGUE_RATING,
+        reception.DIGITAL_DIFFERENCE,
+        reception.MATCHING_UNIT,
+        reception.DEGRADATION,
+        ism.ISM_FREQUENCY,
+    )
+}

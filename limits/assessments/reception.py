@@ -1,0 +1,204 @@
+"""Reception in a vehicle: TL 965 appendix A, and CISPR 25 annexes B and H."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from limits.assessments.form import Field, Kind, choice, frequency, level
+from limits.assessments.record import Chart, Drawn, Relation, Rule
+from limits.assessments.worksheet import Test, Unproven, Worksheet
+from limits.frequency import format_range
+from limits.lines import edition_title
+from limits.units import DBM_TO_DBUV
+
+_TL_965, _CISPR_25 = "VW TL 965", edition_title("CISPR 25", "2008 (edition 3)")
+# A.2.1: the useful signal in dBµV, and that for a vehicle with low requirements.
+_USEFUL_DBUV = {"LW": (30, 30), "MW": (15, 20), "VHF": (12, 20), "4 m": (6, 6), "2 m": (6, 6)}
+_POINTS = (
+    "noise only",
+    "a station can be guessed",
+    "not understood",
+    "understood, but annoying",
+    "clear, with definite interference",
+    "slight interference all the time",
+    "strong, with interference at times",
+    "interference only if listened for",
+    "no interference while driving",
+    "no interference at all",
+)
+_GRADES = {
+    "intelligibility": (
+        "no speech heard",
+        "barely made out",
+        "some words guessed",
+        "understood fairly well",
+        "understood very well",
+    ),
+    "impairment": (
+        "very annoying",
+        "annoying",
+        "slightly annoying",
+        "perceptible, not annoying",
+        "imperceptible",
+    ),
+    "quality": ("bad", "poor", "fair", "good", "excellent"),
+}
+_AM_HZ = (150e3, 6.2e6)
+
+
+def _scale(words: tuple[str, ...]) -> dict[str, str]:
+    return {str(grade): f"{grade}: {text}" for grade, text in reversed(list(enumerate(words, 1)))}
+
+
+def _analogue(sheet: Worksheet) -> None:
+    doubt = ""
+    if default := _USEFUL_DBUV.get(sheet.choice("service")):
+        useful_dbuv = default[sheet.choice("requirement") == "low"]
+        sheet.state("Useful signal that A.2.1 sets", useful_dbuv, "dBµV")
+        if sheet.number("useful_dbuv") > useful_dbuv:
+            doubt = "The useful signal was stronger than A.2.1 sets, which hides interference. Rate it again."
+    sheet.state("Useful signal", sheet.number("useful_dbuv"), "dBµV")
+    sheet.check(
+        "Rating",
+        int(sheet.choice("rating")),
+        "points",
+        Relation.AT_LEAST,
+        sheet.whole_number("least"),
+        unless_met=doubt,
+    )
+
+
+def _digital(sheet: Worksheet) -> None:
+    difference_db = sheet.number("disturbed_dbuv") - sheet.number("quiet_dbuv")
+    if difference_db < -1:
+        raise Unproven("Reception is better with the EUT on than off. Check that the levels are not swapped.")
+    sheet.state("Test level: threshold + 2 dB", sheet.number("quiet_dbuv") + 2, "dBµV")
+    between = (
+        "The standard rates whole decibels: 2 dB is acceptable, and 3 dB is not. Measure again in steps "
+        "of 1 dB."
+    )
+    sheet.check(
+        "Level difference",
+        difference_db,
+        "dB",
+        Relation.AT_MOST,
+        2,
+        unless_exceeded=between * (difference_db < 3 - 1e-9),
+        remark="OK" if difference_db <= 0 else "Acceptable" if difference_db < 3 - 1e-9 else "Not acceptable",
+    )
+
+
+def _matching_unit(sheet: Worksheet) -> None:
+    sheet.check_entry("uncertainty_db", Relation.AT_MOST, 0.5)
+    sheet.check_entry("swr", Relation.UNDER, 2)
+    output, to_gain_db = sheet.recording("output"), DBM_TO_DBUV - sheet.number("generator_dbuv")
+    start_hz, stop_hz = sheet.number("start_hz"), sheet.number("stop_hz")
+    inside = (output.x >= start_hz) & (output.x <= stop_hz)
+    if not inside.any():
+        raise Unproven(f"The trace has no point from {format_range(start_hz, stop_hz)}. Check the range.")
+    gain_db = np.append(output.y[inside], np.interp([start_hz, stop_hz], output.x, output.y)) + to_gain_db
+    low_db, high_db = float(gain_db.min()), float(gain_db.max())
+    short = output.x[0] > start_hz or output.x[-1] < stop_hz or inside.sum() < 3
+    sheet.state("Lowest gain", low_db, "dB")
+    sheet.state("Highest gain", high_db, "dB")
+    doubt = f"The trace does not cover {format_range(start_hz, stop_hz)}. Measure all of it." * bool(short)
+    sheet.check("Envelope of the gain", high_db - low_db, "dB", Relation.AT_MOST, 6, unless_met=doubt)
+    levels = (Rule(low_db, "Lowest"), Rule(low_db + 6, "+6 dB", True))
+    marks = (Rule(start_hz, "From"), Rule(stop_hz, "To"))
+    sheet.charts.append(Chart("Gain", "Hz", "dB", (Drawn("output", "Gain", to_gain_db),), levels, marks))
+
+
+def _degradation(sheet: Worksheet) -> None:
+    with sheet.part("Grade"):
+        sheet.check(
+            "Grade",
+            int(sheet.choice(sheet.choice("scale"))),
+            "",
+            Relation.AT_LEAST,
+            sheet.whole_number("least"),
+        )
+    if any(map(sheet.given, ("quiet_dbuv", "disturbed_dbuv", "most_db"))):
+        degradation_db = sheet.number("disturbed_dbuv") - sheet.number("quiet_dbuv")
+        if degradation_db < -1:
+            raise Unproven(
+                "Reception is better with the noise than without. Check that the levels are not swapped."
+            )
+        if sheet.given("most_db"):
+            sheet.check("Degradation", degradation_db, "dB", Relation.AT_MOST, sheet.number("most_db"))
+        else:
+            sheet.state("Degradation", degradation_db, "dB")
+    sheet.notes.append("Annex H is informative and sets no limit. The limits here are the engineer's.")
+
+
+_TUNED = frequency("hz", "Tuned to")
+ANALOGUE_RATING = Test(
+    "tl965-analogue",
+    _TL_965,
+    "A.2.1",
+    "Analogue reception",
+    "Feed in the useful signal, listen, and rate the reception. The responsible EMC department sets the "
+    "least rating.",
+    (
+        choice("service", "Range", {name: name for name in ("LW", "MW", "SW", "VHF", "4 m", "2 m", "TV")}),
+        choice(
+            "requirement", "Requirement", {"usual": "Usual", "low": "Low, as the department allows"}, "usual"
+        ),
+        _TUNED,
+        level("useful_dbuv", "Useful signal", "dBµV", "At the radio's input"),
+        Field("least", "Least rating", low=1, high=10),
+        choice("rating", "Rating", _scale(_POINTS)),
+    ),
+    _analogue,
+)
+DIGITAL_DIFFERENCE = Test(
+    "tl965-digital",
+    _TL_965,
+    "A.2.2",
+    "Digital reception",
+    "Find the lowest level with stable sound, with the EUT off and then on. The difference is judged.",
+    (
+        Field("service", "Service", Kind.TEXT, hint="Such as DAB band III"),
+        _TUNED,
+        level("quiet_dbuv", "Threshold, EUT off", "dBµV"),
+        level("disturbed_dbuv", "Threshold, EUT on", "dBµV"),
+    ),
+    _digital,
+)
+MATCHING_UNIT = Test(
+    "cispr25-matching-unit",
+    _CISPR_25,
+    "B",
+    "Gain of the antenna matching unit",
+    "Feed the unit through the artificial antenna, and import its output over the band. "
+    "The gain must stay in an envelope of 6 dB (5.1.2.1).",
+    (
+        replace(frequency("start_hz", "Band from"), default=_AM_HZ[0]),
+        replace(frequency("stop_hz", "Band to"), default=_AM_HZ[1]),
+        replace(level("generator_dbuv", "Generator level", "dBµV"), default=40.0),
+        Field("output", "Output level", Kind.SPECTRUM),
+        Field("uncertainty_db", "Uncertainty of the gain", unit="dB", low=1e-3, high=100),
+        Field("swr", "SWR at the output", low=1, high=1e3),
+    ),
+    _matching_unit,
+)
+DEGRADATION = Test(
+    "cispr25-degradation",
+    _CISPR_25,
+    "H",
+    "Degradation of radio communication",
+    "A jury grades the interference. The degradation is how much more signal gives the same grade with "
+    "the noise on.",
+    (
+        _TUNED,
+        choice("scale", "Scale", {name: name.capitalize() for name in _GRADES}, "intelligibility"),
+        *(
+            replace(choice(name, "Grade", _scale(words)), when={"scale": (name,)})
+            for name, words in _GRADES.items()
+        ),
+        Field("least", "Least grade", low=1, high=5),
+        level("quiet_dbuv", "Signal, noise off", "dBµV", "For the degradation"),
+        level("disturbed_dbuv", "Signal, noise on", "dBµV", "For the same grade"),
+        Field("most_db", "Most degradation", unit="dB", low=0, high=100),
+    ),
+    _degradation,
+)

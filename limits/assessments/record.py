@@ -1,0 +1,196 @@
+"""An assessment as it is stored, shown and reported. It needs no definition of its test to be read."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from limits.assessments.quantities import format_quantity
+from limits.result import Verdict, worst_verdict
+from limits.units import Floats
+
+
+class Relation(StrEnum):
+    AT_MOST = "≤"
+    UNDER = "<"
+    AT_LEAST = "≥"
+    OVER = ">"
+
+    def margin(self, value: float, limit: float) -> float:
+        margin = limit - value if self in (Relation.AT_MOST, Relation.UNDER) else value - limit
+        # What floating point adds must not decide a value that equals its limit.
+        return 0.0 if abs(margin) <= 1e-12 * max(abs(limit), 1e-3) else margin
+
+    def holds(self, value: float, limit: float) -> bool:
+        margin = self.margin(value, limit)
+        return margin > 0 or (margin == 0 and self in (Relation.AT_MOST, Relation.AT_LEAST))
+
+
+@dataclass(frozen=True)
+class Check:
+    """A value against its limit. Without a verdict, the value is only stated."""
+
+    name: str
+    value: float | None = None
+    unit: str = ""
+    relation: Relation | None = None
+    limit: float | None = None
+    verdict: Verdict | None = None
+    # For INCOMPLETE, the cause and what to do.
+    remark: str = ""
+
+    @property
+    def margin(self) -> float | None:
+        if self.value is None or self.relation is None or self.limit is None:
+            return None
+        return self.relation.margin(self.value, self.limit)
+
+    @property
+    def value_text(self) -> str:
+        return format_quantity(self.value, self.unit)
+
+    @property
+    def limit_text(self) -> str:
+        return f"{self.relation} {format_quantity(self.limit, self.unit)}" if self.relation else ""
+
+    @property
+    def margin_text(self) -> str:
+        if self.unit.startswith("dB") or self.margin is None:
+            return format_quantity(self.margin, "dB")
+        return format_quantity(float(f"{self.margin:.4g}"), self.unit)
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Levels against frequency, time or angle. `x` rises strictly."""
+
+    x: Floats
+    y: Floats
+    # The file or the instrument.
+    source: str = ""
+    rbw_hz: float | None = None
+    simulated: bool = False
+    overloaded: bool = False
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A recording in a chart."""
+
+    key: str
+    label: str
+    offset_db: float = 0.0
+    is_limit: bool = False
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A straight line across a chart."""
+
+    at: float
+    label: str
+    is_limit: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_unit: str
+    y_unit: str
+    curves: tuple[Drawn, ...]
+    levels: tuple[Rule, ...] = ()
+    marks: tuple[Rule, ...] = ()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    # In words, as they were entered: label and value.
+    inputs: tuple[tuple[str, str], ...] = ()
+    checks: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
+    charts: tuple[Chart, ...] = ()
+
+    @property
+    def verdict(self) -> Verdict:
+        return worst_verdict([check.verdict for check in self.checks if check.verdict])
+
+    @property
+    def worst(self) -> Check | None:
+        """Of the checks that decide the verdict, the one with the least margin in dB, or else the first."""
+        deciding = [check for check in self.checks if check.verdict is self.verdict]
+        in_db = [check for check in deciding if check.unit.startswith("dB") and check.margin is not None]
+        return min(in_db, key=lambda check: check.margin or 0.0) if in_db else next(iter(deciding), None)
+
+    @property
+    def margin_db(self) -> float | None:
+        worst = self.worst
+        return worst.margin if worst and worst.unit.startswith("dB") else None
+
+
+@dataclass(frozen=True)
+class RunResult:
+    """A copy of a run's result, for a clause that is a spectrum against a line."""
+
+    run_id: int
+    name: str
+    limit_id: str
+    verdict: Verdict
+    scope: str
+    hz: float | None
+    level: float | None
+    limit: float | None
+    simulated: bool
+    # The carrier that the limit was made for.
+    carrier_hz: float | None = None
+    # Accepted deviations and the like.
+    qualification: str = ""
+
+
+Value = float | str | RunResult
+
+
+@dataclass(frozen=True)
+class Measured:
+    """Where a value came from that nobody typed."""
+
+    instrument: str
+    simulated: bool
+    # The entries that it was measured with. If one of them changes, it no longer counts.
+    settings: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Record:
+    test_id: str
+    title: str
+    standard: str
+    clause: str
+    eut: str = ""
+    sample: str = ""
+    # Such as "Normal" or "−20 °C, 10.8 V".
+    condition: str = ""
+    operator: str = ""
+    notes: str = ""
+    values: Mapping[str, Value] = field(default_factory=dict)
+    measured: Mapping[str, Measured] = field(default_factory=dict)
+    outcome: Outcome = Outcome()
+    # As a plan made it, with nothing entered or measured since.
+    planned: bool = False
+
+    @property
+    def name(self) -> str:
+        return f"{self.clause} {self.title}"
+
+
+@dataclass(frozen=True, eq=False)
+class Assessment:
+    record: Record
+    recordings: Mapping[str, Recording] = field(default_factory=dict)
+
+    @property
+    def simulated(self) -> bool:
+        runs = [value for value in self.record.values.values() if isinstance(value, RunResult)]
+        return (
+            any(each.simulated for each in self.recordings.values())
+            or any(each.simulated for each in self.record.measured.values())
+            or any(each.simulated for each in runs)
+        )

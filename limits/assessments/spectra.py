@@ -1,0 +1,80 @@
+"""The widths of an emission in a spectrum."""
+
+from dataclasses import dataclass
+from math import log10
+
+import numpy as np
+from numpy.typing import NDArray
+
+from limits.assessments.record import Recording
+from limits.assessments.worksheet import Unproven
+from limits.frequency import format_frequency
+
+# Noise alone does not stand so far over its own floor in a peak trace.
+_CLEAR_DB = 20.0
+
+
+@dataclass(frozen=True)
+class Edge:
+    """Where a spectrum crosses a level. It is known to lie between the two points beside it."""
+
+    hz: float
+    inner_hz: float
+    outer_hz: float
+
+
+def level_of_density(dbm_per_hz: float, rbw_hz: float) -> float:
+    return dbm_per_hz + 10 * log10(rbw_hz)
+
+
+def edge(spectrum: Recording, threshold: float, *, upper: bool) -> Edge:
+    """The crossing furthest from the carrier, so a side lobe counts."""
+    over = np.flatnonzero(spectrum.y >= threshold)
+    if not over.size:
+        raise Unproven(
+            "The spectrum stays under the threshold. Check that the EUT transmits, and the gain and loss."
+        )
+    inner = int(over[-1] if upper else over[0])
+    outer = inner + (1 if upper else -1)
+    if not 0 <= outer < len(spectrum.x):
+        raise Unproven(
+            f"The emission runs off the trace's edge at {format_frequency(spectrum.x[inner])}. "
+            "Widen the span; if that is noise, use less attenuation."
+        )
+    x, y = spectrum.x[[outer, inner]], spectrum.y[[outer, inner]]
+    return Edge(float(np.interp(threshold, y, x)), float(x[1]), float(x[0]))
+
+
+def carrier_hz(spectrum: Recording) -> float:
+    """The frequency of the highest level."""
+    if not stands_clear(spectrum):
+        raise Unproven(
+            f"Nothing stands {_CLEAR_DB:g} dB over the rest of the trace. "
+            "Check that the EUT transmits, and widen the span."
+        )
+    return float(spectrum.x[spectrum.y.argmax()])
+
+
+def stands_clear(spectrum: Recording) -> bool:
+    ends = max(len(spectrum.y) // 50, 1)
+    floor = min(np.median(spectrum.y[:ends]), np.median(spectrum.y[-ends:]), np.median(spectrum.y))
+    return bool(spectrum.y.max() - floor >= _CLEAR_DB)
+
+
+def width_hz(spectrum: Recording, under_db: float) -> float:
+    threshold = float(spectrum.y.max()) - under_db
+    return edge(spectrum, threshold, upper=True).hz - edge(spectrum, threshold, upper=False).hz
+
+
+def occupied_range(spectrum: Recording) -> tuple[float, float]:
+    """Half a percent of the power lies below it, and as much above."""
+    power = 10 ** ((spectrum.y - spectrum.y.max()) / 10)
+    below = np.concatenate([[0.0], np.cumsum((power[1:] + power[:-1]) * np.diff(spectrum.x))])
+    low, high = np.interp([0.005 * below[-1], 0.995 * below[-1]], below, spectrum.x)
+    return float(low), float(high)
+
+
+def runs_over(recording: Recording, threshold: float) -> NDArray[np.intp]:
+    """For each stretch of points at or over the threshold, its first index and the one after its last."""
+    over = np.concatenate([[False], recording.y >= threshold, [False]])
+    return np.flatnonzero(over[1:] != over[:-1]).reshape(-1, 2)

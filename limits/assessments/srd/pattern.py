@@ -1,0 +1,85 @@
+"""E.5: the antenna pattern of a GBSAR, against the engineer's masks."""
+
+import numpy as np
+
+from limits.assessments.form import Field, Kind, frequency
+from limits.assessments.record import Chart, Drawn, Recording, Relation
+from limits.assessments.srd import STANDARD
+from limits.assessments.srd.bands import CHANNEL_WIDTH
+from limits.assessments.worksheet import Test, Unproven, Worksheet
+
+PLANES = ("horizontal", "vertical")
+POLARISATIONS = {"co": "co-polar", "cross": "cross-polar"}
+_WIDEST_STEP_DEG = 5.0
+
+
+def _mask(sheet: Worksheet, plane: str) -> Recording:
+    mask = sheet.recording(f"{plane}_mask")
+    if mask.x[0] > -90 or mask.x[-1] < 90 or mask.y.max() > 0:
+        raise Unproven(
+            f"The {plane} mask must run from −90° to +90°, in dB under the main beam: 0 or negative."
+        )
+    return mask
+
+
+def _reference_db(sheet: Worksheet) -> float:
+    """E.5.2 e): the co-polar reading at 0°, for both planes."""
+    cut = sheet.recording("horizontal_co")
+    return float(np.interp(0.0, cut.x, cut.y))
+
+
+def _check_cut(sheet: Worksheet, name: str, cut: Recording, mask: Recording) -> None:
+    inside = np.abs(cut.x) <= 90
+    if not inside.any():
+        raise Unproven("The cut has no angle from −90° to +90°. Give the angles from the main beam.")
+    degrees, levels = cut.x[inside], cut.y[inside] - _reference_db(sheet)
+    limits = np.interp(degrees, mask.x, mask.y)
+    # The reference meets a mask of 0 dB by definition, and would hide the margin that matters.
+    margins = np.where((limits == 0) & (levels <= 0), np.inf, limits - levels)
+    worst = int(margins.argmin())
+    doubt = ""
+    if degrees[0] > -90 or degrees[-1] < 90 or np.diff(degrees).max() > _WIDEST_STEP_DEG * 1.001:
+        doubt = f"Measure from −90° to +90° in steps of {_WIDEST_STEP_DEG:g}° at most."
+    at = f"At {degrees[worst]:g}°".replace("-", "−")
+    sheet.check(name, levels[worst], "dB", Relation.AT_MOST, limits[worst], unless_met=doubt, remark=at)
+
+
+def _work(sheet: Worksheet) -> None:
+    for plane in PLANES:
+        curves = []
+        for kind, label in POLARISATIONS.items():
+            with sheet.part(name := f"{plane.capitalize()} plane, {label}"):
+                cut = sheet.recording(f"{plane}_{kind}")
+                curves.append(Drawn(f"{plane}_{kind}", label.capitalize(), -_reference_db(sheet)))
+                _check_cut(sheet, name, cut, _mask(sheet, plane))
+        if sheet.given(f"{plane}_mask"):
+            curves.append(Drawn(f"{plane}_mask", "Mask", is_limit=True))
+        if curves:
+            sheet.charts.append(Chart(f"{plane.capitalize()} plane", "°", "dB", tuple(curves)))
+
+
+PATTERN = Test(
+    "srd-pattern",
+    STANDARD,
+    "E.5",
+    "Antenna pattern",
+    "Four cuts from −90° to +90°, relative to the co-polar reading at 0°. "
+    "Take the masks from figures E.7 and E.8 of your copy of the standard.",
+    (
+        frequency("middle_hz", "Frequency"),
+        CHANNEL_WIDTH,
+        Field("step_deg", "Step", unit="°", low=0.1, high=_WIDEST_STEP_DEG, default=2.0),
+        *(
+            Field(
+                f"{plane}_mask", f"Mask, {plane} plane", Kind.PATTERN, hint="dB under the main beam, negative"
+            )
+            for plane in PLANES
+        ),
+        *(
+            Field(f"{plane}_{kind}", f"{plane.capitalize()}, {label}", Kind.PATTERN)
+            for plane in PLANES
+            for kind, label in POLARISATIONS.items()
+        ),
+    ),
+    _work,
+)

@@ -1,0 +1,133 @@
+"""A project's assessments. Each change adds a version, so nothing that was measured or typed is lost."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import fields
+from datetime import datetime
+
+import numpy as np
+from sqlalchemy import Connection, insert, select, update
+
+from limits.assessments.record import Assessment, Record, Recording
+from limits.errors import UserError
+from limits.result import Verdict
+from storage.project import codec, schema
+from storage.project.database import Database
+from storage.project.records import AssessmentSummary, Version
+
+_listed, _version, _recording = schema.assessment.c, schema.assessment_version.c, schema.recording.c
+_FACTS = [each.name for each in fields(Recording) if each.name not in ("x", "y")]
+
+
+class Assessments:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(self, assessments: Sequence[Assessment]) -> list[int]:
+        """All or none. Returns their ids."""
+        ids = []
+        with self._database.write() as connection:
+            for each in assessments:
+                added = insert(schema.assessment).returning(_listed.id)
+                ids.append(connection.execute(added, _summary_of(each) | {"deleted": False}).scalar_one())
+                _add_version(connection, ids[-1], each)
+        return ids
+
+    def revise(self, assessment_id: int, assessment: Assessment) -> None:
+        with self._database.write() as connection:
+            connection.execute(
+                update(schema.assessment).where(_listed.id == assessment_id).values(_summary_of(assessment))
+            )
+            _add_version(connection, assessment_id, assessment)
+
+    def summaries(self, *, deleted: bool = False) -> list[AssessmentSummary]:
+        """Oldest first."""
+        columns = [_listed[each.name] for each in fields(AssessmentSummary)]
+        with self._database.read() as connection:
+            rows = connection.execute(
+                select(*columns).where(_listed.deleted == deleted).order_by(_listed.id)
+            ).mappings()
+            return [
+                AssessmentSummary(**{**row, "verdict": row["verdict"] and Verdict(row["verdict"])})
+                for row in rows
+            ]
+
+    def history(self, assessment_id: int) -> list[Version]:
+        """Newest first."""
+        query = select(_version.id, _version.stored_at, _version.verdict).where(
+            _version.assessment_id == assessment_id
+        )
+        with self._database.read() as connection:
+            rows = connection.execute(query.order_by(_version.id.desc()))
+            return [Version(row.id, row.stored_at, Verdict(row.verdict)) for row in rows]
+
+    def get(self, assessment_id: int, version_id: int | None = None) -> Assessment:
+        """By default, its newest version."""
+        query = select(_version.record_json, _version.recordings_json).where(
+            _version.assessment_id == assessment_id
+        )
+        query = (
+            query.order_by(_version.id.desc())
+            if version_id is None
+            else query.where(_version.id == version_id)
+        )
+        with self._database.read() as connection:
+            if (row := connection.execute(query.limit(1)).first()) is None:
+                raise UserError(
+                    f"{self._database.path.name} has no assessment {assessment_id}. Check the id."
+                )
+            try:
+                hashes = json.loads(row.recordings_json)
+                recordings = {key: _read_recording(connection, sha256) for key, sha256 in hashes.items()}
+                return Assessment(codec.from_json(Record, row.record_json), recordings)
+            except ValueError as error:
+                raise self._database.damaged() from error
+
+    def set_deleted(self, assessment_ids: Sequence[int], deleted: bool) -> None:
+        """A deleted one is only hidden, so that it can be brought back."""
+        with self._database.write() as connection:
+            connection.execute(
+                update(schema.assessment).where(_listed.id.in_(assessment_ids)).values(deleted=deleted)
+            )
+
+
+def _summary_of(assessment: Assessment) -> dict[str, object]:
+    record = assessment.record
+    texts = {
+        name: getattr(record, name) for name in ("test_id", "name", "standard", "eut", "sample", "condition")
+    }
+    verdict = None if record.planned else record.outcome.verdict
+    return texts | {
+        "verdict": verdict,
+        "margin_db": record.outcome.margin_db,
+        "simulated": assessment.simulated,
+    }
+
+
+def _add_version(connection: Connection, assessment_id: int, assessment: Assessment) -> None:
+    hashes = {key: _add_recording(connection, each) for key, each in assessment.recordings.items()}
+    row = {
+        "assessment_id": assessment_id,
+        "stored_at": datetime.now(),
+        "verdict": assessment.record.outcome.verdict,
+        "record_json": codec.to_json(Record, assessment.record),
+        "recordings_json": json.dumps(hashes),
+    }
+    connection.execute(insert(schema.assessment_version), row)
+
+
+def _add_recording(connection: Connection, recording: Recording) -> str:
+    facts = json.dumps({name: getattr(recording, name) for name in _FACTS})
+    x, y = (np.asarray(values, "<f8").tobytes() for values in (recording.x, recording.y))
+    sha256 = hashlib.sha256(facts.encode() + x + y).hexdigest()
+    if not connection.scalar(select(_recording.sha256).where(_recording.sha256 == sha256)):
+        connection.execute(insert(schema.recording), {"sha256": sha256, "facts_json": facts, "x": x, "y": y})
+    return sha256
+
+
+def _read_recording(connection: Connection, sha256: str) -> Recording:
+    row = connection.execute(select(schema.recording).where(_recording.sha256 == sha256)).first()
+    if row is None:
+        raise ValueError("a recording is missing")
+    return Recording(np.frombuffer(row.x, "<f8"), np.frombuffer(row.y, "<f8"), **json.loads(row.facts_json))

@@ -1,0 +1,80 @@
+"""Reading the recordings of assessments: spectra, zero-span traces and antenna patterns."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from limits.assessments.record import Recording
+from limits.errors import UserError
+from limits.trace import Origin, Overload, Role, Trace
+from limits.units import DBM_TO_DBUV, Floats, Unit
+from storage.tabular import Sheet, find_layout, open_sheet, read_bytes, read_table
+from storage.tabular.headings import seconds_in
+
+_LINEAR = re.compile(r"[(\[_ ]([munµ]?[vw]|volts?|watts?)[)\]]?\s*$", re.IGNORECASE)
+
+
+def spectrum_of(trace: Trace, source: str) -> Recording:
+    if trace.unit not in (Unit.DBM, Unit.DBUV) or trace.role is Role.FINAL:
+        raise UserError(f"{source} is no spectrum in dBm or dBµV at the instrument's input. Export it so.")
+    dbm = trace.level - DBM_TO_DBUV if trace.unit is Unit.DBUV else trace.level
+    return Recording(
+        trace.hz, dbm, source, trace.rbw_hz, trace.origin is Origin.SIMULATED, trace.overload is Overload.YES
+    )
+
+
+def read_zero_span(path: Path) -> Recording:
+    """A table of time and level. Only differences of level matter, so any unit in dB serves."""
+    sheet = open_sheet(path.name, read_bytes(path))
+    headings, times, levels = _columns(sheet)
+    # R&S exports have no headings, and name their units in the head.
+    unit_row = sheet.find("x-Unit,", 0, 200)
+    seconds = seconds_in(headings[0] if unit_row is None else sheet.cells(unit_row)[-1])
+    if seconds is None:
+        raise UserError(
+            f"{path.name} does not say the unit of its times. Head its columns like Time (ms), Level (dBm)."
+        )
+    is_dbuv = re.search("db[uµμ]v", headings[1].lower()) or sheet.find("y-Unit,db[uµμ]v", 0, 200) is not None
+    return Recording(
+        times * seconds, levels - DBM_TO_DBUV * bool(is_dbuv), path.name, simulated=_is_simulated(sheet)
+    )
+
+
+def read_pattern(path: Path) -> Recording:
+    """A table of degrees from the main beam, and dB."""
+    sheet = open_sheet(path.name, read_bytes(path))
+    headings, degrees, levels = _columns(sheet)
+    if "rad" in headings[0].lower().replace("grad", "") or np.abs(degrees).max() > 360:
+        raise UserError(f"{path.name}: its first column must be the angle in degrees, from −90 to 90.")
+    return Recording(degrees, levels, path.name, simulated=_is_simulated(sheet))
+
+
+def _is_simulated(sheet: Sheet) -> bool:
+    return any("SIMULATED" in line.upper() for line in sheet.lines[:50])
+
+
+def _columns(sheet: Sheet) -> tuple[tuple[str, ...], Floats, Floats]:
+    """The headings of the first two columns, and their values, rising by the first."""
+    try:
+        layout = find_layout(sheet)
+    except UserError as error:
+        if "holds no table" not in str(error):
+            raise
+        raise UserError(
+            f"{sheet.name} holds no table of numbers. It needs a column of times or angles, and one of "
+            "levels."
+        ) from None
+    table = read_table(sheet, layout.start, layout.stop, numeric=(0, 1))
+    headings, x, y = (*layout.headings, "", "")[:2], table.columns[0], table.columns[1]
+    if _LINEAR.search(headings[1]) or sheet.find(r"y-Unit,(v|w|volts?|watts?)\b", 0, 200) is not None:
+        raise UserError(f"{sheet.name} has its levels in volts or watts. Export them in dB.")
+    if (empty := np.flatnonzero(np.isnan(x + y))).size:
+        raise sheet.error(table.rows[empty[0]], "a value is missing. Mend the row.")
+    direction = 1 if x[-1] >= x[0] else -1
+    if (wrong := np.flatnonzero(np.diff(x) * direction <= 0)).size:
+        raise sheet.error(
+            table.rows[wrong[0] + 1],
+            "the first column repeats or turns back. Sort the rows, and keep one of each.",
+        )
+    return headings, x[::direction], y[::direction]

@@ -1,0 +1,35 @@
+import json
+
+import pytest
+from pytest import approx
+
+from tests.limits.assessments.forms import spectrum
+from ui.cli.main import run
+
+BAND = ["--band", "2400MHz:2483.5MHz", "--rbw", "30k", "--json"]
+
+
+def saved(tmp_path, *corners):
+    made = spectrum(corners)
+    rows = "".join(f"{hz:.0f},{dbm:.4f}\n" for hz, dbm in zip(made.x, made.y, strict=True))
+    (path := tmp_path / "carrier.csv").write_text("Frequency (Hz),Level (dBm)\n" + rows)
+    return str(path)
+
+
+@pytest.mark.parametrize(
+    ("more", "status", "low_hz"),
+    [([], 0, 2400.4886e6), (["--loss", "6", "--antenna-gain", "6"], 1, 2399.8886e6)],
+)
+def test_envelope(tmp_path, capsys, more, status, low_hz):
+    assert run(["envelope", saved(tmp_path, (2398, -80), (2402, 0), (2406, -80)), *BAND, *more]) == status
+    found = json.loads(capsys.readouterr().out)
+    assert (found["f_low_hz"], found["f_high_hz"]) == approx((low_hz, 4804e6 - low_hz), abs=100)
+    assert found["occupied_hz"] == approx(2e6, rel=1e-3)
+
+
+def test_an_emission_that_runs_off_the_trace(tmp_path, capsys):
+    assert run(["envelope", path := saved(tmp_path, (2401, -20), (2402, 0), (2406, -80)), *BAND]) == 3
+    found = json.loads(capsys.readouterr().out)
+    assert (found["f_low_hz"], found["occupied_hz"]) == (None, None) and "runs off" in found["notes"][0]
+    assert run(["envelope", path, *BAND[:2]]) == 2
+    assert "--rbw" in capsys.readouterr().err

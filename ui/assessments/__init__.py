@@ -1,0 +1,1 @@
+"""Assessments in the window. One form, one page and one chapter serve every test."""

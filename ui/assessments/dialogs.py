@@ -1,0 +1,73 @@
+"""Small questions: which test, which run, and what a file does not say."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from limits.frequency import HZ_PER_UNIT
+from limits.units import Unit
+from storage.scans import ScanHints
+from ui.widgets.fields import Choice, FrequencyField, form_layout
+from ui.widgets.labels import text_label
+from ui.widgets.tables import Column, RowTable
+
+
+class _Question(QDialog):
+    def __init__(self, parent: QWidget, title: str, text: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        buttons = QDialogButtonBox(
+            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
+        )
+        self.ok_button = buttons.button(QDialogButtonBox.StandardButton.Ok)
+        self.body = QVBoxLayout()
+        layout = QVBoxLayout(self)
+        layout.addWidget(text_label(text))
+        layout.addLayout(self.body, 1)
+        layout.addWidget(buttons)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+
+
+class PickDialog(_Question):
+    """`picked` is the chosen row's object. There must be one at least."""
+
+    def __init__(
+        self, parent: QWidget, title: str, text: str, rows: Sequence[Any], columns: Sequence[Column[Any]]
+    ) -> None:
+        super().__init__(parent, title, text)
+        self.table = RowTable()
+        self.table.setSelectionMode(RowTable.SelectionMode.SingleSelection)
+        self.table.setSortingEnabled(False)
+        self.table.set_rows(rows, columns)
+        self.table.selectRow(0)
+        self.table.doubleClicked.connect(self.accept)
+        self.body.addWidget(self.table)
+        self.table.setFocus()
+        self.resize(720, 580)
+
+    @property
+    def picked(self) -> Any:
+        return self.table.rows[max(self.table.currentIndex().row(), 0)]
+
+
+class SpectrumDialog(_Question):
+    def __init__(self, parent: QWidget, path: Path, why: str) -> None:
+        super().__init__(parent, f"Import {path.name}", why)
+        unsaid = ("As the file says", None)
+        self.unit = Choice([unsaid, *((unit.label, unit) for unit in (Unit.DBM, Unit.DBUV))])
+        self.frequency_unit = Choice([unsaid, *((name, name) for name in HZ_PER_UNIT)])
+        self.rbw = FrequencyField("As the file says")
+        form = form_layout()
+        form.addRow("&RBW", self.rbw)
+        form.addRow("&Level unit", self.unit)
+        form.addRow("&Frequency unit", self.frequency_unit)
+        self.body.addLayout(form)
+
+    def hints(self) -> ScanHints:
+        self.rbw.editingFinished.emit()
+        return ScanHints(unit=self.unit.value, frequency_unit=self.frequency_unit.value, rbw_hz=self.rbw.hz)

@@ -1,0 +1,108 @@
+"""The centre of the window for an assessment: its verdict, charts and checks."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QSplitter, QTabBar, QVBoxLayout, QWidget
+
+from limits.assessments.catalogue import TESTS
+from limits.assessments.record import Assessment, Check
+from ui.appearance import current_theme
+from ui.assessments import wording
+from ui.plot.chart import ChartView
+from ui.widgets.badge import Badge
+from ui.widgets.labels import colour_text, text_label
+from ui.widgets.tables import Column, RowTable
+
+
+def check_table() -> RowTable:
+    def column(place: int, title: str) -> Column[Check]:
+        def colour(check: Check) -> str | None:
+            return current_theme().verdicts[check.verdict] if check.verdict and title == "Verdict" else None
+
+        return Column(title, lambda check: wording.check_cells(check)[place], colour=colour)
+
+    table = RowTable([column(*each) for each in enumerate(wording.CHECK_HEADINGS)])
+    table.setAccessibleName("Checks")
+    return table
+
+
+class AssessmentPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._assessment: Assessment | None = None
+        self.badge, self._banner = Badge(), QFrame()
+        self.title, self.subject, self.headline = (
+            text_label(bold=True, scale=1.15),
+            text_label(),
+            text_label(),
+        )
+        self.chart_tabs, self.chart, self.checks, self.notes = (
+            QTabBar(),
+            ChartView(),
+            check_table(),
+            text_label(),
+        )
+        self._charts = QWidget()
+        self._lay_out()
+        self.chart_tabs.currentChanged.connect(self._show_chart)
+
+    def _lay_out(self) -> None:
+        self._banner.setObjectName("banner")
+        self._banner.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        texts = QVBoxLayout()
+        texts.setContentsMargins(4, 6, 8, 6)
+        texts.setSpacing(2)
+        for label in (self.title, self.subject, self.headline):
+            label.setMinimumWidth(120)
+            texts.addWidget(label)
+        banner = QHBoxLayout(self._banner)
+        banner.setContentsMargins(0, 0, 0, 0)
+        banner.addWidget(self.badge)
+        banner.addLayout(texts, 1)
+        self.chart_tabs.setExpanding(False)
+        self.chart_tabs.setAutoHide(True)
+        charts = QVBoxLayout(self._charts)
+        charts.setContentsMargins(0, 0, 0, 0)
+        charts.setSpacing(0)
+        charts.addWidget(self.chart_tabs)
+        charts.addWidget(self.chart, 1)
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        splitter.addWidget(self._charts)
+        splitter.addWidget(self.checks)
+        splitter.setSizes([300, 220])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(2, 2, 2, 2)
+        layout.addWidget(self._banner)
+        layout.addWidget(splitter, 1)
+        layout.addWidget(self.notes)
+
+    def show_assessment(self, assessment: Assessment, *, is_earlier: bool) -> None:
+        self._assessment, record, theme = assessment, assessment.record, current_theme()
+        outcome, test = record.outcome, TESTS.get(record.test_id)
+        colour = theme.muted if record.planned else theme.verdicts[outcome.verdict]
+        self.badge.show_word(
+            "To do" if record.planned else outcome.verdict, colour, simulated=assessment.simulated
+        )
+        self._banner.setStyleSheet(
+            f"#banner {{ background: {theme.background}; border: 1px solid {colour}; }}"
+        )
+        self.title.setText(record.name + " (an earlier version)" * is_earlier)
+        self.subject.setText(wording.subject(record))
+        self.headline.setText(wording.headline(record))
+        self.notes.setText("\n".join([*outcome.notes, test.method if test else ""]))
+        colour_text(self.notes, None)
+        self.checks.set_rows(outcome.checks)
+        titles = [chart.title for chart in outcome.charts]
+        if titles != [self.chart_tabs.tabText(index) for index in range(self.chart_tabs.count())]:
+            while self.chart_tabs.count():
+                self.chart_tabs.removeTab(0)
+            for title in titles:
+                self.chart_tabs.addTab(title)
+        self._charts.setVisible(bool(titles))
+        self._show_chart()
+
+    def _show_chart(self) -> None:
+        if self._assessment:
+            charts, index = self._assessment.record.outcome.charts, self.chart_tabs.currentIndex()
+            self.chart.set_chart(
+                charts[index] if 0 <= index < len(charts) else None, self._assessment.recordings
+            )

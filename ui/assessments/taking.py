@@ -1,0 +1,94 @@
+"""Filling a field from a file or a stored run."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from app.assessments.editing import read_recording, result_of
+from app.faults import explain
+from app.runs import open_run
+from limits.assessments.form import Field, Kind
+from limits.assessments.record import Recording, RunResult
+from limits.errors import MissingInformation
+from storage.project.records import RunSummary
+from storage.scans import ScanHints
+from ui.assessments.dialogs import PickDialog, SpectrumDialog
+from ui.assessments.session import AssessmentSession
+from ui.widgets.files import TABLES, ask_to_open
+from ui.widgets.tables import Column
+from ui.window.session import Session
+
+_RUN_COLUMNS: list[Column[RunSummary]] = [
+    Column("Verdict", lambda run: run.verdict + " SIMULATED" * run.simulated),
+    Column("Run", lambda run: run.details.name),
+    Column("EUT", lambda run: f"{run.details.eut} {run.details.sample}"),
+    Column("Limit", lambda run: run.limit_title),
+]
+
+
+class Taking:
+    def __init__(self, window: QWidget, session: Session, assessments: AssessmentSession) -> None:
+        self._window, self._session, self._assessments = window, session, assessments
+
+    def take(self, asked: Field) -> None:
+        if asked.kind is Kind.RUN:
+            if project := self._session.project:
+                self._session.jobs.run(project.runs.summaries, partial(self._ask_for_run, asked))
+        elif path := ask_to_open(self._window, asked.label, TABLES):
+            self._read(asked, path, None)
+
+    def _entering(self, asked: Field) -> Callable[[Recording | RunResult], None]:
+        shown_id = self._assessments.shown_id
+
+        def enter(entry: Recording | RunResult) -> None:
+            if isinstance(entry, RunResult) and entry.limit_id != asked.limit_id:
+                self._session.jobs.failed.emit(
+                    f"That run is judged against {entry.limit_id}. Choose one against {asked.limit_id}."
+                )
+            elif self._assessments.shown_id == shown_id:
+                self._assessments.enter({asked.key: entry})
+
+        return enter
+
+    def _read(self, asked: Field, path: Path, hints: ScanHints | None) -> None:
+        enter = self._entering(asked)
+
+        def ask(why: str) -> None:
+            dialog = SpectrumDialog(self._window, path, why)
+            dialog.accepted.connect(lambda: self._read(asked, path, dialog.hints()))
+            dialog.open()
+
+        def arrive(recording: Recording) -> None:
+            if asked.kind is Kind.SPECTRUM and not recording.rbw_hz and hints is None:
+                ask(f"{path.name} does not say its RBW. Enter it, if the test needs it.")
+            else:
+                enter(recording)
+
+        def fail(error: BaseException) -> None:
+            (ask if isinstance(error, MissingInformation) else self._session.jobs.failed.emit)(explain(error))
+
+        self._session.jobs.run(partial(read_recording, path, asked, hints or ScanHints()), arrive, fail)
+
+    def _ask_for_run(self, asked: Field, runs: list[RunSummary]) -> None:
+        project, shown = self._session.project, self._assessments.shown
+        fitting = [run for run in reversed(runs) if shown and run.standard == shown.record.standard]
+        if not (project and fitting):
+            self._session.jobs.failed.emit(
+                f"The project has no run against {asked.limit_id}. Measure or import one first."
+            )
+            return
+        dialog, enter = (
+            PickDialog(
+                self._window, "Choose a run", f"A run against {asked.limit_id}:", fitting, _RUN_COLUMNS
+            ),
+            self._entering(asked),
+        )
+
+        def copy() -> None:
+            run_id = dialog.picked.id
+            self._session.jobs.run(lambda: result_of(open_run(project, run_id)), enter)
+
+        dialog.accepted.connect(copy)
+        dialog.open()

@@ -1,0 +1,32 @@
+"""An assessment in words, for the page, the picture and the report."""
+
+from limits.assessments.record import Check, Record
+
+CHECK_HEADINGS = ("Check", "Value", "Limit", "Margin", "Verdict", "Remark")
+
+
+def check_cells(check: Check) -> list[str]:
+    return [
+        check.name,
+        check.value_text,
+        check.limit_text,
+        check.margin_text,
+        check.verdict or "",
+        check.remark,
+    ]
+
+
+def subject(record: Record) -> str:
+    return " · ".join(filter(None, [record.standard, record.eut, record.sample, record.condition]))
+
+
+def headline(record: Record) -> str:
+    """The check that decides the verdict."""
+    if (worst := record.outcome.worst) is None:
+        return "Nothing is checked yet."
+    figures = f"{worst.value_text}, limit {worst.limit_text}" if worst.relation else ""
+    return (
+        f"{worst.name}: " + ". ".join(filter(None, [figures, worst.remark]))
+        if figures or worst.remark
+        else worst.name
+    )

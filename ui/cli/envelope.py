@@ -1,0 +1,59 @@
+"""The range of operating frequencies on the command line."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from limits.corrections import Kind
+from limits.errors import UserError
+from limits.frequency import parse_range
+from ui.cli.options import AsJson, Picture, ScanOptions, with_option_groups
+from ui.cli.output import VERDICT_STATUS, Finished, print_json, print_table, print_text
+from ui.qt_check import require_qt
+
+
+@with_option_groups
+def envelope(
+    file: Annotated[Path, Argument(help="The spectrum of the modulated carrier.", metavar="FILE")],
+    band: Annotated[str, Option(help="The assigned band, such as 2400MHz:2483.5MHz.", metavar="LOW:HIGH")],
+    scan: ScanOptions,
+    antenna_gain: Annotated[float, Option(help="The EUT's antenna gain in dBi, added.")] = 0.0,
+    loss: Annotated[
+        list[str] | None, Option(help="Cable or attenuator loss, added.", metavar="TABLE|DB")
+    ] = None,
+    gain: Annotated[list[str] | None, Option(help="Amplifier gain, subtracted.", metavar="TABLE|DB")] = None,
+    png: Picture = None,
+    as_json: AsJson = False,
+) -> None:
+    """Judge the frequencies at -75 dBm/Hz and the 99 % bandwidth against a band (EN 300 440)."""
+    from app.assessments.envelope import envelope_of
+    from app.corrections import correction_from
+    from storage.correction_files import CorrectionHints
+    from ui.assessments import wording
+
+    if not abs(antenna_gain) <= 100:
+        raise UserError(f"--antenna-gain cannot be {antenna_gain:g}. Give it in dBi.")
+    given = [(Kind.LOSS, text) for text in loss or ()] + [(Kind.GAIN, text) for text in gain or ()]
+    corrections = [correction_from(text, kind, CorrectionHints()) for kind, text in given]
+    assessment, found = envelope_of(
+        scan.items([file])[0].read(), parse_range(band), corrections, antenna_gain
+    )
+    outcome = assessment.record.outcome
+    if png:
+        require_qt(window=False)
+        from ui.assessments.picture import save_assessment
+
+        save_assessment(assessment, png)
+    if as_json:
+        notes = [*dict.fromkeys(check.remark for check in outcome.checks if check.remark), *outcome.notes]
+        ends = {"f_low_hz": found.low_hz, "f_high_hz": found.high_hz, "occupied_hz": found.occupied_hz}
+        print_json({"verdict": outcome.verdict, **ends, "notes": notes, "simulated": assessment.simulated})
+    else:
+        print_text(
+            f"{outcome.verdict}{' (SIMULATED)' * assessment.simulated}: {wording.headline(assessment.record)}"
+        )
+        print_table(wording.CHECK_HEADINGS, map(wording.check_cells, outcome.checks))
+        for note in outcome.notes:
+            print_text(note)
+    raise Finished(VERDICT_STATUS[outcome.verdict])

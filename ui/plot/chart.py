@@ -1,0 +1,129 @@
+"""An assessment's chart: recordings on linear axes, with their thresholds."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPolygonF
+from PySide6.QtWidgets import QWidget
+
+from limits.assessments.record import Chart, Recording, Rule
+from limits.result import Verdict
+from limits.units import Floats
+from ui.appearance import current_theme
+from ui.plot.ink import Ink, pen
+from ui.plot.scene import Stroke
+from ui.plot.ticks import level_ticks
+
+# By the axis's unit: from which value on a scale and its unit are used.
+_SCALES: dict[str, tuple[tuple[float, float, str], ...]] = {
+    "Hz": ((1e6, 1e6, "MHz"), (0, 1e3, "kHz")),
+    "s": ((1, 1, "s"), (1e-3, 1e-3, "ms"), (0, 1e-6, "µs")),
+    "°": ((0, 1, "°"),),
+}
+_AXES = {"Hz": "Frequency", "s": "Time", "°": "Angle"}
+_DEEPEST_DB = 110
+
+
+def paint_chart(ink: Ink, rect: QRectF, chart: Chart, recordings: Mapping[str, Recording]) -> None:
+    theme, em, painter = ink.theme, ink.em, ink.painter
+    curves = [(drawn, recordings[drawn.key]) for drawn in chart.curves]
+    area = rect.adjusted(3.2 * em, 1.7 * em, -1.2 * em, -2.5 * em)
+    left, right = min(each.x[0] for _, each in curves), max(each.x[-1] for _, each in curves)
+    levels = [end + drawn.offset_db for drawn, each in curves for end in (each.y.min(), each.y.max())]
+    levels += [rule.at for rule in chart.levels]
+    top = max(levels) + max(0.12 * min(np.ptp(levels), _DEEPEST_DB), 1)
+    bottom = max(min(levels) - 1, top - _DEEPEST_DB)
+    if area.width() < em or area.height() < em or right <= left:
+        return
+
+    def x_of(value: float) -> float:
+        return float(area.left() + (value - left) / (right - left) * area.width())
+
+    def y_of(value: float) -> float:
+        return float(area.top() + (top - value) / (top - bottom) * area.height())
+
+    scale, unit = next(
+        (scale, unit) for least, scale, unit in _SCALES[chart.x_unit] if max(right, -left) >= least
+    )
+    for tick in level_ticks(left / scale, right / scale, area.width() / (4.5 * em)):
+        x = x_of(tick.value * scale)
+        ink.line(QPointF(x, area.top()), QPointF(x, area.bottom()), pen(theme.grid))
+        ink.text(x, area.bottom() + 0.7 * em, f"{tick.value:.9g}".replace("-", "−"), theme.muted, 0.5)
+    for tick in level_ticks(bottom, top, area.height() / (1.8 * em)):
+        y = y_of(tick.value)
+        ink.line(QPointF(area.left(), y), QPointF(area.right(), y), pen(theme.grid))
+        ink.text(area.left() - 0.3 * em, y, tick.label, theme.muted, 1)
+    ink.text(area.center().x(), rect.bottom() - 0.6 * em, f"{_AXES[chart.x_unit]} ({unit})", theme.muted, 0.5)
+    ink.text(rect.left(), rect.top() + 0.7 * em, chart.y_unit, theme.muted)
+    painter.setPen(pen(theme.muted))
+    painter.drawRect(area)
+
+    legend_x = area.right()
+    for number, (drawn, recording) in enumerate(curves):
+        colour = theme.verdicts[Verdict.FAIL] if drawn.is_limit else (theme.accent, *theme.overlays)[number]
+        xs, ys = _reduced(recording.x, (recording.y + drawn.offset_db).clip(bottom), int(area.width()))
+        painter.setPen(pen(colour, ink.limit_width if drawn.is_limit else max(em / 14, 1)))
+        painter.drawPolyline(QPolygonF([QPointF(x_of(a), y_of(b)) for a, b in zip(xs, ys, strict=True)]))
+        ink.text(legend_x, rect.top() + 0.7 * em, label := f"— {drawn.label}", colour, 1)
+        legend_x -= ink.width(label) + em
+    ink.text(area.left(), rect.top() + 0.7 * em, ink.elided(chart.title, legend_x - area.left()))
+    for rule in chart.levels:
+        _rule(ink, rule, QPointF(area.left(), y_of(rule.at)), QPointF(area.right(), y_of(rule.at)), area)
+    for rule in chart.marks:
+        if left <= rule.at <= right:
+            _rule(ink, rule, QPointF(x_of(rule.at), area.top()), QPointF(x_of(rule.at), area.bottom()), area)
+    if any(each.simulated for _, each in curves):
+        ink.text(area.right(), rect.bottom() - 0.6 * em, "SIMULATED", theme.simulated, 1)
+
+
+def _rule(ink: Ink, rule: Rule, start: QPointF, stop: QPointF, area: QRectF) -> None:
+    colour = ink.theme.verdicts[Verdict.FAIL] if rule.is_limit else ink.theme.text
+    ink.line(
+        start,
+        stop,
+        pen(
+            colour,
+            ink.limit_width if rule.is_limit else ink.limit_width / 2,
+            Stroke.SOLID if rule.is_limit else Stroke.DASHED,
+        ),
+    )
+    box = QRectF(0, 0, ink.width(rule.label) + ink.em / 3, ink.em)
+    if start.y() == stop.y():
+        box.moveBottomRight(stop - QPointF(2, 2))
+    else:
+        # Limits and findings are labelled at different heights, since they may lie close together.
+        box.moveCenter(start + QPointF(0, ink.em * (0.7 if rule.is_limit else 1.9)))
+        box.moveLeft(min(max(box.left(), area.left() + 1), area.right() - box.width() - 1))
+    ink.tag(box, rule.label, colour)
+
+
+def _reduced(x: Floats, y: Floats, columns: int) -> tuple[Floats, Floats]:
+    """The lowest and the highest level of each pixel column."""
+    if len(x) <= 2 * columns:
+        return x, y
+    firsts = np.unique(x.searchsorted(np.linspace(x[0], x[-1], columns, endpoint=False)))
+    return np.repeat(x[firsts], 2), np.column_stack(
+        [np.minimum.reduceat(y, firsts), np.maximum.reduceat(y, firsts)]
+    ).ravel()
+
+
+class ChartView(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.chart: Chart | None = None
+        self._recordings: Mapping[str, Recording] = {}
+        self.setAccessibleName("Chart")
+        self.setMinimumSize(240, 150)
+
+    def set_chart(self, chart: Chart | None, recordings: Mapping[str, Recording]) -> None:
+        self.chart, self._recordings = chart, recordings
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.fillRect(self.rect(), QColor(current_theme().background))
+            if self.chart:
+                ink = Ink(painter, current_theme(), QFont(self.font()))
+                paint_chart(ink, QRectF(self.rect()).adjusted(6, 4, -2, -4), self.chart, self._recordings)

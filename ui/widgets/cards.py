@@ -1,0 +1,65 @@
+"""List entries of three lines, with a bar in the colour of their verdict."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtCore import QObject, QRect, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QPainter
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
+
+from limits.result import Verdict
+from limits.units import format_db
+from ui.appearance import current_theme
+from ui.theme import translucent
+from ui.widgets.tables import Index
+
+_PADDING_PX = 6
+
+
+@dataclass(frozen=True)
+class Card:
+    # The name, the outcome, and details.
+    lines: tuple[str, str, str]
+    verdict: Verdict | None
+
+
+def outcome_text(verdict: Verdict | None, margin_db: float | None, simulated: bool) -> str:
+    margin = "" if margin_db is None else f"{format_db(margin_db)} dB"
+    # SIMULATED must not be cut, so the margin gives way to it beside the longest verdict.
+    margin *= not (simulated and verdict is Verdict.INCOMPLETE)
+    return "  ".join(filter(None, [verdict or "To do", margin, "SIMULATED" * simulated]))
+
+
+class CardDelegate(QStyledItemDelegate):
+    def __init__(self, parent: QObject, card_at: Callable[[int], Card]) -> None:
+        super().__init__(parent)
+        self._card_at = card_at
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return QSize(100, 3 * option.fontMetrics.height() + 2 * _PADDING_PX)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        theme, card, rect = current_theme(), self._card_at(index.row()), option.rect
+        colour = theme.verdicts[card.verdict] if card.verdict else theme.muted
+        painter.save()
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(rect, translucent(theme.accent, 0.18))
+        painter.fillRect(rect.x(), rect.y() + 3, 4, rect.height() - 6, QColor(colour))
+        height = option.fontMetrics.height()
+        for row, (text, ink) in enumerate(zip(card.lines, (theme.text, colour, theme.muted), strict=True)):
+            font = QFont(option.font)
+            font.setBold(row == 0)
+            painter.setFont(font)
+            painter.setPen(QColor(ink))
+            box = QRect(
+                rect.x() + 2 * _PADDING_PX,
+                rect.y() + _PADDING_PX + row * height,
+                rect.width() - 3 * _PADDING_PX,
+                height,
+            )
+            # SIMULATED stands last in the outcome, and must not be the part that is cut.
+            elide = Qt.TextElideMode.ElideRight if row == 2 else Qt.TextElideMode.ElideMiddle
+            painter.drawText(
+                box, Qt.AlignmentFlag.AlignVCenter, painter.fontMetrics().elidedText(text, elide, box.width())
+            )
+        painter.restore()
