@@ -3,6 +3,7 @@
 python run.py                 opens the demo
 python run.py ARGUMENTS       runs `emcbench ARGUMENTS`
 python run.py test [OPTIONS]  runs the tests; the options go to pytest
+python run.py bench [NAMES]   runs the benchmarks
 """
 
 from __future__ import annotations
@@ -19,6 +20,8 @@ OLDEST_PYTHON = (3, 11)
 WINDOWS = os.name == "nt"
 # The exit status of any error. Status 1 would read as a FAIL verdict.
 ERROR = 2
+# What pip installs. Each holds all of those before it.
+TARGETS = (".", ".[dev]", ".[dev,benchmarks]")
 
 
 class SetupError(Exception):
@@ -53,13 +56,14 @@ def make_environment() -> None:
         )
 
 
-def install(for_tests: bool) -> None:
+def install(target: str) -> None:
     """Installs the product, unless that was done for this pyproject.toml in this folder."""
     stamp = ROOT / ".venv" / "emcbench-installed"
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + bytes(ROOT)).hexdigest()
-    target = ".[dev]" if for_tests else "."
     whole = all(path.exists() for path in (stamp, Path(program("python")), Path(program("emcbench"))))
-    if whole and stamp.read_text(encoding="utf-8") in (f"{digest} {target}", f"{digest} .[dev]"):
+    if whole and stamp.read_text(encoding="utf-8") in (
+        f"{digest} {each}" for each in TARGETS[TARGETS.index(target) :]
+    ):
         return
     print(f"Installing emcbench in {ROOT / '.venv'}. This can take a few minutes.", file=sys.stderr)
     stamp.unlink(missing_ok=True)
@@ -80,14 +84,16 @@ def hand_over(command: list[str]) -> int:
 
 
 def main(arguments: list[str]) -> int:
-    testing = arguments[:1] == ["test"]
+    target = {"test": TARGETS[1], "bench": TARGETS[2]}.get("".join(arguments[:1]), ".")
     try:
         if sys.version_info < OLDEST_PYTHON:
             raise SetupError(f"Python {sys.version.split()[0]} is too old. Install Python 3.11 or later.")
-        install(for_tests=testing)
-        if not testing:
+        install(target)
+        if target == ".":
             return hand_over([program("emcbench"), *(arguments or ["demo"])])
         os.chdir(ROOT)
+        if arguments[0] == "bench":
+            return hand_over([program("python"), "-m", "tests.benchmarks", *arguments[1:]])
         # A later -n overrides this one.
         return hand_over([program("python"), "-m", "pytest", "-nauto", "--maxprocesses=4", *arguments[1:]])
     except (SetupError, OSError) as error:

@@ -17,6 +17,9 @@ class Question(StrEnum):
     PROBE = "--probe"
     COLUMN = "--correction-column"
     LOSS_SIGN = "--loss-sign"
+    RATE = "--rate"
+    SCALE = "--volts-per-code"
+    FULL_SCALE = "--full-scale"
 
 
 class MissingInformation(UserError):

@@ -21,6 +21,14 @@ def parse_frequency(text: str) -> float:
     raise UserError(f'"{text}" is not a frequency. Write it like 150k, 30 MHz or 1,5G.')
 
 
+def parse_rate(text: str) -> float:
+    """Read "100M", "1e8" or "2.5 GS/s"."""
+    try:
+        return parse_frequency(re.sub(r"(?i)s(a?/s|ps)\s*$", "", text))
+    except UserError:
+        raise UserError(f'"{text}" is not a sample rate. Write it like 100M or 2.5 GS/s.') from None
+
+
 def parse_range(text: str) -> tuple[float, float]:
     """Read "150kHz:30MHz"."""
     parts = text.split(":")
@@ -50,6 +58,8 @@ def format_range(start_hz: float, stop_hz: float) -> str:
 
 def format_duration(seconds: float) -> str:
     """Write "5 ms", "1.5 s", "12 min 30 s" or "2 h 05 min"."""
+    if 0 < seconds < 1e-6:
+        return f"{seconds * 1e9:.3g} ns"
     if 0 < seconds < 1e-3:
         return f"{seconds * 1e6:.3g} µs"
     if 0 < seconds < 0.9995:

@@ -126,6 +126,8 @@ class Result:
     # Deviations that stand in the way of a verdict, and that the engineer could accept.
     acceptable: tuple[Deviation, ...] = ()
     simulated: bool = False
+    # By the software receiver.
+    computed: bool = False
     # The ranges in which a required line lacks a valid scan.
     unmeasured: tuple[tuple[float, float], ...] = ()
 

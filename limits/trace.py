@@ -53,6 +53,8 @@ class Trace:
     # Whether the instrument used CISPR filters and detectors.
     cispr_compliant: bool | None = None
     origin: Origin = Origin.MEASURED
+    # If the software receiver made it: from what, and on which assumptions.
+    computed: str = ""
     # For a final reading whose peak was found again first: where the prescan saw that peak.
     prescan_hz: float | None = None
     # Corrections that the instrument has put into the levels already, in its own words.

@@ -84,6 +84,7 @@ def judge_series(
         scope=basis.criteria.describe_scope(basis.limit),
         open_peaks=tuple(peak for peak in peaks if peak.standing is Standing.OPEN),
         positions=tuple(filter(None, dict.fromkeys(station.label for station in stations))),
+        computed=any(trace.computed for unit in units for trace in unit.raw),
         simulated=any(trace.origin is Origin.SIMULATED for unit in units for trace in unit.raw),
         unmeasured=tuple(union(span for each in outcomes for span in each.missing)),
     )

@@ -76,6 +76,7 @@ def judge(
         open_peaks=tuple(open_peaks),
         positions=tuple(filter(None, dict.fromkeys(labels))),
         acceptable=tuple(deviation for deviation in Deviation if deviation in blocking),
+        computed=any(trace.computed for trace in raw),
         simulated=any(trace.origin is Origin.SIMULATED for trace in raw),
         unmeasured=tuple(union(span for finding in findings for span in finding.missing)),
     )

@@ -25,6 +25,7 @@ def notes_on(
     return [
         *_deviations(evidence, basis),
         *_formulas(evidence, traces, basis),
+        *(Note(Topic.WARNING, text) for text in dict.fromkeys(trace.computed for trace in raw) if text),
         *_chain_warnings(raw, basis),
         *_overloads(traces),
         *_ambient(traces, basis),

@@ -1,4 +1,4 @@
-"""The product's own CSV: `Frequency (Hz),PK (dBuV),AV (dBuV)`, under comments that say the rest."""
+"""The product's own CSV: `Frequency (Hz),PK (dBuV),AV (dBuV)`, with comments that say the rest."""
 
 import math
 import re
@@ -27,12 +27,13 @@ def write_csv(path: Path, traces: Sequence[Trace]) -> None:
     levels = np.full((len(traces), hz.size), np.nan)
     for column, trace in zip(levels, traces, strict=True):
         column[hz.searchsorted(trace.hz)] = trace.level
-    lines = [
+    # The heading comes first, where other programs expect it.
+    lines = [",".join(["Frequency (Hz)", *map(_heading, traces)])]
+    lines += [
         f"# emcbench {_VERSION} column {place}: {said}"
         for place, trace in enumerate(traces, 2)
         if (said := _comment(trace))
     ]
-    lines.append(",".join(["Frequency (Hz)", *map(_heading, traces)]))
     # Every digit is kept: rounding could take a level from just over a limit to just on it.
     cells = [map(_cell, column.tolist()) for column in (hz, *levels)]
     lines += map(",".join, zip(*cells, strict=True))
@@ -62,7 +63,7 @@ def _comment(trace: Trace) -> str:
     for key, default in (defaults | {"swept": False, "cispr_compliant": None}).items():
         if getattr(trace, key) != default:
             said.append((key, str(getattr(trace, key)).lower()))
-    said += [(key, getattr(trace, key)) for key in ("position", "mode") if getattr(trace, key)]
+    said += [(key, getattr(trace, key)) for key in ("position", "mode", "computed") if getattr(trace, key)]
     said += [("applied", each) for each in trace.applied]
     # Quoted, so that no text holds a separator or a line end.
     return " ".join(f"{key}={quote(value)}" for key, value in said)
@@ -104,6 +105,7 @@ def _fact(key: str, text: str, earlier: Facts) -> Facts:
         "cispr_compliant": lambda: Facts(cispr_compliant=flags[text.lower()]),
         "position": lambda: Facts(position=text),
         "mode": lambda: Facts(mode=text),
+        "computed": lambda: Facts(computed=text),
         "applied": lambda: Facts(applied=(*earlier.get("applied", ()), text)),
     }
     return readers[key]()

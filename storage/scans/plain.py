@@ -69,7 +69,8 @@ def add_columns(
         raise sheet.error(layout.start, "the column headings above this row are missing. Export it again.")
     if re.match(r"\W*(?:time|zeit)\b", headings[layout.frequency_column], re.IGNORECASE):
         raise sheet.error(
-            layout.heading_row, "the table runs against time, not frequency. Export a spectrum."
+            layout.heading_row,
+            "the table runs against time, not frequency. Import it as a waveform, or use emcbench receive.",
         )
     columns = _level_columns(sheet, scan, layout)
     # Traces may stand side by side, each with its own frequencies to its left.
@@ -84,7 +85,7 @@ def add_columns(
             unit = table.constant(place)
     for part, row_facts in _groups(table, headings):
         for column, axis in axis_of.items():
-            known = facts | row_facts | read_comments(sheet, layout.heading_row, column)
+            known = facts | row_facts | read_comments(sheet, layout.start, column)
             # Under trace averaging or min hold, a column named "Peak" holds no peaks.
             if (overall := known.get("detector")) is None or overall.is_cispr:
                 known["detector"] = detector_in(headings[column]) or overall
@@ -119,7 +120,7 @@ def _add_mapped_columns(
     headings = defaultdict(str, enumerate(layout.headings))
     for part, row_facts in _groups(table, layout.headings):
         for column, chosen in mapped.levels.items():
-            known = facts | row_facts | read_comments(sheet, layout.heading_row, column)
+            known = facts | row_facts | read_comments(sheet, layout.start, column)
             if (stated := known.get("detector")) is None or stated.is_cispr:
                 stated = detector_in(headings[column]) or stated
             known["detector"] = scan.settle(f"detector of column {column + 1}", stated, chosen)

@@ -12,6 +12,7 @@ from typing import Protocol, cast
 
 from limits.errors import UserError
 from limits.trace import Trace
+from storage.captures import is_capture
 from storage.scans import formats, plain
 from storage.scans.columns import FREQUENCY, IGNORED, LEVEL
 from storage.scans.scan import Scan, ScanHints
@@ -86,6 +87,11 @@ def preview_table(path: Path, hints: ScanHints = _NO_HINTS) -> TablePreview | No
 
 
 def read_scan(path: Path, hints: ScanHints = _NO_HINTS) -> ScanFile:
+    if is_capture(path):
+        raise UserError(
+            f"{path.name} is a waveform against time, not a scan. Use File > Import a waveform, or "
+            "emcbench receive."
+        )
     content = read_bytes(path)
     sheet = open_sheet(path.name, content)
     reader, scan = _format_of(sheet), Scan(path.name, hints)

@@ -52,6 +52,7 @@ class Facts(TypedDict, total=False):
     overload: Overload
     cispr_compliant: bool | None
     origin: Origin
+    computed: str
     applied: tuple[str, ...]
     instrument: str
     settings: dict[str, str]

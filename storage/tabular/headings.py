@@ -61,6 +61,8 @@ def find_layout(sheet: Sheet, start: int = 0) -> Layout:
     for row, cells in sheet.rows(start, start + HEAD_ROWS):
         if all(is_missing(cell.strip("=_")) for cell in cells):  # a rule under the headings
             continue
+        if cells[0].lower().startswith("# emcbench "):  # a comment of the product's own CSV
+            continue
         heading_row, headings = _headings(sheet, above, cells)
         column = _frequency_column(headings)
         if _is_data(cells, column):

@@ -1,69 +1,73 @@
-"""Redraw time of the spectrum, against pyqtgraph's peak downsampling with clipping.
-
-Run: python tests/benchmarks/plot_redraw.py
-"""
-
-from statistics import median
-from time import perf_counter
+"""Redrawing, panning and zooming, against pyqtgraph's peak downsampling with clipping."""
 
 import numpy as np
 import pyqtgraph as pg
 
-from limits.trace import Role, Trace
-from limits.units import CISPR_DETECTORS, Unit
+from app.judging import review_traces
+from storage.project.records import RunDetails
+from tests.benchmarks.judging import BASIS, traces_of
+from tests.benchmarks.ratios import Row, growth, seconds
 from ui.picture.headless import ensure_application
 from ui.plot.scene import Scene
 from ui.plot.spectrum import SpectrumPlot
 
-HZ = np.linspace(150e3, 1e9, 1_000_000)
+MOVES = {
+    "Redraw": [(150e3 * (1 + step / 1e3), 2.5e9) for step in range(8)],
+    "Pan": [(150e3 * 1.3**step, 300e6 * 1.3**step) for step in range(8)],
+    "Zoom": [(150e3 * 1.5**step, 2.5e9 / 1.2**step) for step in range(8)],
+}
 
 
-def redraw_ms(widget, show_range):
+def drawing(widget, show_range, ranges):
+    def work():
+        for ends in ranges:
+            show_range(*ends)
+            widget.grab()
+
     widget.resize(1600, 900)
     widget.show()
-    times = []
-    for step in range(12):
-        start = perf_counter()
-        show_range(150e3 * (1 + step / 100), 1e9 * (1 - step / 100))
-        widget.grab()
-        times.append(perf_counter() - start)
-    widget.close()
-    return 1e3 * median(times)
+    work()
+    return work
 
 
-def own_ms(traces):
+def own_plot(points):
+    review = review_traces(RunDetails("benchmark"), traces_of(points), BASIS)
     plot = SpectrumPlot()
-    plot.set_scene(Scene(Unit.DBUV, tuple(traces)))
-    return redraw_ms(plot, lambda *ends: plot.set_view(plot.view().between(*ends)))
+    plot.set_scene(Scene.of_review(review))
+    return review, plot, lambda *ends: plot.set_view(plot.view().between(*ends))
 
 
-def pyqtgraph_ms(traces):
+def their_plot(review):
     plot = pg.PlotWidget()
     plot.setLogMode(x=True)
     plot.showGrid(x=True, y=True)
-    for trace in traces:
+    for trace in review.traces:
         plot.plot(trace.hz, trace.level)
+    lines = review.required_lines
+    corners = np.array(
+        [
+            (hz, db)
+            for line in lines
+            for hz, db in ((line.start_hz, line.start_level), (line.stop_hz, line.stop_level))
+        ]
+    )
     plot.setDownsampling(auto=True, mode="peak")
     plot.setClipToView(True)
-    plot.setYRange(0, 70)
-    return redraw_ms(plot, lambda *ends: plot.setXRange(*np.log10(ends), padding=0))
+    plot.addItem(pg.PlotCurveItem(np.log10(corners[:, 0]), corners[:, 1], connect="pairs"))
+    plot.setYRange(-10, 70)
+    return plot, lambda *ends: plot.setXRange(*np.log10(ends), padding=0)
 
 
-def main():
+def rows(_):
     ensure_application()
-    random = np.random.default_rng(1)
-    traces = [
-        Trace(HZ, random.normal(50 - 15 * n, 2, len(HZ)), Unit.DBUV, detector)
-        for n, detector in enumerate(CISPR_DETECTORS)
-    ]
-    pieces = [trace.part(slice(n, n + 10_000)) for trace in traces for n in range(0, len(HZ), 10_000)]
-    finals = [Trace([hz], [60], Unit.DBUV, CISPR_DETECTORS[1], role=Role.FINAL) for hz in HZ[::2000]]
-    theirs, ours, many = pyqtgraph_ms(traces), own_ms(traces), own_ms(pieces + finals)
-    print(
-        f"3 traces of 1 million points: {ours:.1f} ms; pyqtgraph {theirs:.1f} ms; {theirs / ours:.1f} times"
+    review, *own = own_plot(1_000_000)
+    theirs = their_plot(review)
+    for name, ranges in MOVES.items():
+        yield Row(
+            f"{name} 3 × 1 million points / pyqtgraph",
+            *seconds(drawing(*own, ranges), drawing(*theirs, ranges)),
+            1 / 4,
+        )
+    yield from growth(
+        "Redraw", drawing(*own_plot(10_000_000)[1:], MOVES["Redraw"]), drawing(*own, MOVES["Redraw"])
     )
-    print(f"The same as 300 traces, with 500 final readings: {many:.1f} ms; {theirs / many:.1f} times")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,39 +1,31 @@
-"""Time to read a CSV of a million rows, as a ratio to numpy.loadtxt on the clean form. Run it as a script."""
+"""Reading a CSV of a million rows, against numpy.loadtxt on its clean form."""
 
-import tempfile
-import time
-import timeit
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from storage.scans import read_scan
-
-ROWS = 1_000_000
-
-
-def seconds(work):
-    return min(timeit.repeat(work, timer=time.process_time, number=1, repeat=5))
+from tests.benchmarks.ratios import Row, growth, seconds
 
 
-def main():
-    levels = np.random.default_rng(1).uniform(0, 60, ROWS)
-    rows = (f"{150_000 + 30 * index},{level:.2f}\n" for index, level in enumerate(levels))
-    clean = "Frequency (Hz),PK (dBuV)\n" + "".join(rows)
-    forms = {
-        "clean": clean,
-        "Windows line ends": clean.replace("\n", "\r\n"),
-        "decimal comma": clean.replace(",", ";").replace(".", ","),
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "scan.csv")
-        path.write_bytes(clean.encode())
-        reference = seconds(partial(np.loadtxt, path, delimiter=",", skiprows=1))
-        for form, text in forms.items():
-            path.write_bytes(text.encode())
-            print(f"{form}: {seconds(partial(read_scan, path)) / reference:.2f} times numpy.loadtxt")
+def clean_text(count):
+    levels = np.random.default_rng(1).uniform(0, 60, count)
+    return "Frequency (Hz),PK (dBuV)\n" + "".join(
+        f"{150_000 + 30 * index},{level:.2f}\n" for index, level in enumerate(levels)
+    )
 
 
-if __name__ == "__main__":
-    main()
+def rows(folder):
+    def reading(name, text):
+        (folder / name).write_bytes(text.encode())
+        return partial(read_scan, folder / name)
+
+    text = clean_text(1_000_000)
+    clean, baseline = (
+        reading("clean.csv", text),
+        partial(np.loadtxt, folder / "clean.csv", delimiter=",", skiprows=1),
+    )
+    yield Row("Read 1 million rows / numpy.loadtxt", *seconds(clean, baseline), 2)
+    german = reading("german.csv", text.replace(",", ";").replace(".", ",").replace("\n", "\r\n"))
+    yield Row("The same with decimal commas and CR LF", *seconds(german, baseline))
+    yield from growth("Read", reading("large.csv", clean_text(10_000_000)), clean)

@@ -9,7 +9,7 @@ import typer
 
 from app.faults import explain
 from limits.errors import MissingInformation
-from ui.cli import bench, envelope, judging, listings, report, series, simulate, window
+from ui.cli import bench, envelope, judging, listings, receive, report, series, simulate, window
 from ui.cli.output import ERROR_STATUS, Finished
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -24,6 +24,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "report": report.report,
     "series": series.series,
     "envelope": envelope.envelope,
+    "receive": receive.receive,
     "run": bench.run_plan,
     "simulate": simulate.simulate,
 }

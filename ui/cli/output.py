@@ -88,6 +88,7 @@ def result_json(result: Result) -> dict[str, Any]:
         "scope": result.scope,
         "positions": result.positions,
         "simulated": result.simulated,
+        "computed": result.computed,
     }
 
 

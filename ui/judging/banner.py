@@ -65,7 +65,7 @@ class VerdictBanner(QFrame):
         result = review.result
         self._reset(result.verdict.value, current_theme().verdicts[result.verdict])
         self._review = review
-        self.simulated.setVisible(result.simulated)
+        self._badge.mark(simulated=result.simulated, computed=result.computed)
         self.headline.setText(f"Worst: {result.worst.describe()}" if result.worst else "No reading to judge")
         scope = "; ".join(
             [

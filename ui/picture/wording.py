@@ -32,7 +32,11 @@ def qualification(review: Review) -> str:
         basis.limit
     )
     scope = review.result.scope if len(review.result.scope) < 32 else "in the stated scope"
-    parts = [scope * narrowed, "with deviations" * bool(review.result.notes_on(Topic.DEVIATION))]
+    parts = [
+        "computed" * review.result.computed,
+        scope * narrowed,
+        "with deviations" * bool(review.result.notes_on(Topic.DEVIATION)),
+    ]
     return ", ".join(filter(None, parts))
 
 

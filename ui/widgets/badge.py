@@ -24,5 +24,9 @@ class Badge(QFrame):
 
     def show_word(self, word: str, colour: str, *, simulated: bool = False) -> None:
         self.word.setText(word)
-        self.simulated.setVisible(simulated)
+        self.mark(simulated=simulated)
         self.setStyleSheet(f"background: {colour}; color: {current_theme().background};")
+
+    def mark(self, *, simulated: bool, computed: bool = False) -> None:
+        self.simulated.setText("SIMULATED" if simulated else "COMPUTED")
+        self.simulated.setVisible(simulated or computed)

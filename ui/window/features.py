@@ -5,6 +5,7 @@ from ui.archive import commands as archive
 from ui.assessments import commands as assessments
 from ui.limit_editor import commands as limit_editor
 from ui.positioning import commands as positioning
+from ui.receiving import commands as receiving
 from ui.release import commands as release
 from ui.report import commands as report
 from ui.series import commands as series
@@ -18,6 +19,7 @@ def install_features(parts: Parts) -> list[object]:
         feature.install(parts)
         for feature in (
             archive,
+            receiving,
             analysis,
             report,
             positioning,

@@ -10,6 +10,7 @@ from PySide6.QtGui import QKeySequence
 
 from app.home import default_project, demo_path
 from app.review import Review
+from storage.captures import is_capture
 from storage.project.file import SUFFIX, Project
 from storage.project.records import RunDetails
 from ui.importing.dialog import ImportDialog
@@ -33,7 +34,8 @@ def _recent() -> list[str]:
 
 
 class ProjectActions:
-    # Set by the feature that imports folders.
+    # Set by the features that import them.
+    take_waveform: Callable[[Path], None]
     take_folder: Callable[[Path], None]
 
     def __init__(self, commands: Commands, session: Session) -> None:
@@ -53,12 +55,18 @@ class ProjectActions:
             self._session.open_path(paths[0])
         elif len(paths) == 1 and paths[0].is_dir():
             self.take_folder(paths[0])
+        elif (
+            0 < len(paths) <= 2
+            and len({path.with_suffix("") for path in paths}) == 1
+            and is_capture(paths[0])
+        ):
+            self.take_waveform(paths[0])
         elif paths:
             details = RunDetails("", operator=remembered("operator"))
             basis = basis_for(remembered("limit"))
             dialog = ImportDialog(self._window, paths, basis, details, self.destination())
             dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-            dialog.imported.connect(self._show_imported)
+            dialog.imported.connect(self.show_imported)
             dialog.open()
 
     def destination(self) -> Path:
@@ -69,7 +77,7 @@ class ProjectActions:
     def _ask_for_scans(self) -> None:
         self.take(ask_to_open_many(self._window, "Import scans", TABLES))
 
-    def _show_imported(self, project: Project, review: Review) -> None:
+    def show_imported(self, project: Project, review: Review) -> None:
         preferences().setValue("limit", review.basis.choice.id)
         preferences().setValue("operator", review.details.operator)
         self._session.show_project(project, review.run_id)

@@ -1,0 +1,160 @@
+"""Turning a waveform file into traces, and into a run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+from app.importing import review_scans
+from app.review import Review
+from app.runs import store_run
+from instruments.software.bands import BANDS
+from limits.basis import Basis
+from limits.capture import Capture, mixed
+from limits.errors import UserError
+from limits.frequency import format_duration
+from limits.trace import Origin, Overload, Trace
+from storage.captures import CaptureFile
+from storage.captures.capture_file import Channel
+from storage.project.file import Project
+from storage.project.records import RunDetails
+from storage.scans import ScanFile
+
+MODES = {"common": 1, "differential": -1}
+# A larger file is not copied into the project.
+_KEPT_BYTES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Reception:
+    """What to compute."""
+
+    # Keys of BANDS. Of several, those that the capture cannot serve are left out.
+    bands: tuple[str, ...]
+    # By name, or by number from 1. With none, the first.
+    channels: tuple[str, ...] = ()
+    # Keys of MODES, of two channels.
+    modes: tuple[str, ...] = ()
+    with_channels: bool = True
+    periodic: bool = False
+    range_hz: tuple[float, float] | None = None
+    # The engineer vouches that a flat top is the signal's own.
+    unclipped: bool = False
+
+
+# What is being done, and how much of its pass. It may raise Cancelled.
+Progress = Callable[[str, float], object]
+
+
+def received(file: CaptureFile, order: Reception, progress: Progress = lambda *_: None) -> ScanFile:
+    from instruments.software.receiver import OutOfReach, receive
+
+    chosen = [_channel(file, name) for name in order.channels or ("1",)]
+    clipping = {each.name: _clipping(file, each, order, progress) for each in chosen}
+    traces, remarks, refusals = [], [*file.remarks, *filter(None, clipping.values())], []
+    if len(file.channels) > len(chosen):
+        remarks.append(f"Of its {len(file.channels)} channels, these are used: {', '.join(clipping)}.")
+    for channel in chosen * order.with_channels + _modes(file, chosen, order):
+        is_clipped = bool(clipping.get(channel.name, any(clipping.values())))
+        for band in (BANDS[name] for name in order.bands):
+            try:
+                found = receive(
+                    channel.waveform,
+                    band,
+                    is_periodic=order.periodic,
+                    range_hz=order.range_hz,
+                    progress=partial(progress, f"{channel.name}, band {band.name}"),
+                )
+            except OutOfReach as cause:
+                refusals.append(str(cause))
+                continue
+            remarks += found.remarks
+            traces += [
+                Trace(
+                    found.hz,
+                    levels,
+                    channel.unit,
+                    detector,
+                    band.bandwidth_hz,
+                    dwell_s=found.dwell_s,
+                    position=channel.name * (len(file.channels) > 1),
+                    overload=Overload.YES if is_clipped else Overload.UNKNOWN,
+                    origin=Origin.SIMULATED if file.simulated else Origin.MEASURED,
+                    computed=_statement(channel, order),
+                    instrument="Software receiver",
+                    name=file.name,
+                )
+                for detector, levels in found.levels.items()
+            ]
+    if not traces:
+        raise UserError(f"{file.name} gives no spectrum: " + " Also, ".join(dict.fromkeys(refusals)))
+    remarks += [f"A band is left out: {cause}" for cause in refusals]
+    return ScanFile(
+        file.name,
+        file.format,
+        b"",
+        tuple(traces),
+        remarks=tuple(f"{file.name}: {each}" for each in dict.fromkeys(remarks)),
+    )
+
+
+def store_reception(
+    project_path: Path, path: Path, scan: ScanFile, basis: Basis, details: RunDetails
+) -> tuple[Project, Review]:
+    tags = ", ".join(dict.fromkeys([*details.tag_list, "computed"]))
+    details = replace(details, name=details.name or f"{path.stem} (computed)", tags=tags)
+    is_kept = scan.format != "SigMF" and path.stat().st_size <= _KEPT_BYTES
+    if is_kept:
+        scan = replace(scan, content=path.read_bytes())
+    else:
+        scan = replace(
+            scan, remarks=(*scan.remarks, f"The project holds no copy of {path.name}. Keep the file.")
+        )
+    review, project = review_scans([scan], basis, details), Project(project_path, create=True)
+    return project, store_run(project, review, [scan] * is_kept)
+
+
+def _statement(channel: Channel, order: Reception) -> str:
+    periodic = ", which is declared periodic" * order.periodic
+    unclipped = " Its flat tops are declared its own, and not clipping." * order.unclipped
+    duration = format_duration(channel.waveform.duration_s)
+    return f"COMPUTED by the software receiver from a waveform of {duration}{periodic}.{unclipped}"
+
+
+def _channel(file: CaptureFile, name: str) -> Channel:
+    for number, channel in enumerate(file.channels, 1):
+        if name.casefold() in (channel.name.casefold(), str(number)):
+            return channel
+    raise UserError(
+        f'{file.name} has no channel "{name}". Choose from {", ".join(each.name for each in file.channels)}.'
+    )
+
+
+def _modes(file: CaptureFile, chosen: list[Channel], order: Reception) -> list[Channel]:
+    if order.modes and (len(chosen) != 2 or chosen[0] is chosen[1] or chosen[0].unit != chosen[1].unit):
+        raise UserError(
+            f"Common and differential mode need two channels of {file.name} in one unit. Choose both lines."
+        )
+    return [
+        Channel(
+            f"{mode.capitalize()} mode",
+            mixed(chosen[0].waveform, chosen[1].waveform, MODES[mode]),
+            chosen[0].unit,
+        )
+        for mode in order.modes
+    ]
+
+
+def _clipping(file: CaptureFile, channel: Channel, order: Reception, progress: Progress) -> str:
+    from instruments.software.clipping import clipped_at
+
+    waveform = channel.waveform
+    samples = waveform if isinstance(waveform, Capture) else Capture.of(waveform.values, 1.0)
+    value = clipped_at(samples, file.name, lambda: progress(f"Checking {channel.name}", 0))
+    if value is None or order.unclipped or file.simulated:
+        return ""
+    return (
+        f"{channel.name} is CLIPPED: it dwells at its extreme value, {value:.4g}, so its levels prove "
+        "nothing. "
+        "Capture it with a larger range, or declare the flat top its own."
+    )

@@ -1,0 +1,43 @@
+"""What a waveform file holds, and what the engineer says about it."""
+
+from dataclasses import dataclass
+
+from limits.capture import Waveform
+from limits.errors import UserError
+from limits.units import Unit
+
+
+@dataclass(frozen=True)
+class CaptureHints:
+    """They fill only what the file does not say."""
+
+    rate_hz: float | None = None
+    # For whole numbers in an .npy file.
+    volts_per_code: float | None = None
+    # For I/Q: the level of a carrier whose samples have the magnitude 1.
+    full_scale_dbm: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.volts_per_code is not None and not 1e-15 < self.volts_per_code < 1e3:
+            raise UserError(
+                f"The volts per code cannot be {self.volts_per_code:g}. Give a number such as 3.1e-5."
+            )
+        if self.full_scale_dbm is not None and not abs(self.full_scale_dbm) < 200:
+            raise UserError(f"Full scale cannot be {self.full_scale_dbm:g} dBm. Give a level such as -10.")
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    name: str
+    waveform: Waveform
+    unit: Unit = Unit.DBUV
+
+
+@dataclass(frozen=True, eq=False)
+class CaptureFile:
+    name: str
+    format: str
+    channels: tuple[Channel, ...]
+    # From a circuit simulator.
+    simulated: bool = False
+    remarks: tuple[str, ...] = ()

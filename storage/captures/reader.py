@@ -1,0 +1,44 @@
+"""Finds a waveform file's format and reads it."""
+
+import re
+from pathlib import Path
+
+from limits.errors import UserError
+from storage.captures import arrays, recordings, tables
+from storage.captures.capture_file import CaptureFile, CaptureHints
+from storage.tabular import decode
+
+_HEAD_BYTES = 8192
+_WAVEFORM_HEAD = re.compile(
+    r"^\W*(record length\W|x\W+ch\d|(time|zeit|seconds?)\b"
+    r"\W*\w*\W*[,;\t]\W*(v\(|i[a-z]?\(|ch|volt|ampl|value|u\b|v\b|spannung))",
+    re.IGNORECASE | re.MULTILINE,
+)
+_NO_HINTS = CaptureHints()
+
+
+def is_capture(path: Path) -> bool:
+    """By its ending or its first lines."""
+    if path.suffix.lower() in (".npy", *recordings.ENDINGS):
+        return True
+    try:
+        with path.open("rb") as file:
+            head = decode(file.read(_HEAD_BYTES))
+    except OSError:
+        return False
+    return bool(_WAVEFORM_HEAD.search(head)) and not re.search(r"freq|\bdbm\b|db[uµ]v", head, re.IGNORECASE)
+
+
+def read_capture(path: Path, hints: CaptureHints = _NO_HINTS) -> CaptureFile:
+    if not path.is_file():
+        raise UserError(f"{path} does not exist. Check the name and the folder.")
+    try:
+        if path.suffix.lower() == ".npy":
+            return arrays.read(path, hints)
+        if path.suffix.lower() in recordings.ENDINGS:
+            return recordings.read(path, hints)
+        return tables.read(path, hints)
+    except OSError as error:
+        raise UserError(
+            f"{path} cannot be read: {error.strerror or error}. Close it in other programs, or read a copy."
+        ) from None

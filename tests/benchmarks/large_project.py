@@ -1,0 +1,74 @@
+"""Opening and searching a project in the window, with 10,000 runs against 100."""
+
+import sqlite3
+from contextlib import closing
+from functools import partial
+
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop
+
+from app.judging import review_traces
+from app.runs import store_run
+from storage.project.file import Project
+from storage.project.records import RunDetails
+from storage.project.search import Query
+from tests.benchmarks.judging import BASIS, traces_of
+from tests.benchmarks.ratios import Row, growth, seconds
+from ui.picture.headless import ensure_application
+from ui.window.main_window import MainWindow
+
+
+def project_of(path, count):
+    """One real run, and copies of its rows. Only the newest has traces, since no other is opened."""
+    review = review_traces(
+        RunDetails("Run", "Unit", "A1", "Idle", tags="prototype"), traces_of(10_000), BASIS
+    )
+    project = Project(path, create=True)
+    store_run(project, review)
+    with closing(sqlite3.connect(path)) as database, database:
+        database.row_factory = sqlite3.Row
+        row = dict(database.execute("SELECT * FROM run").fetchone())
+        copies = (
+            row
+            | {
+                "id": n,
+                "name": f"Run {n}",
+                "eut": f"Unit {n % 40}",
+                "sample": f"S{n % 7}",
+                "search_text": f"run {n}\nunit {n % 40}",
+            }
+            for n in range(2, count)
+        )
+        names = ", ".join(f":{name}" for name in row)
+        database.executemany(f"INSERT INTO run ({', '.join(row)}) VALUES ({names})", copies)
+    store_run(project, review)
+    return path
+
+
+def open_and_search(window, path):
+    session = window.session
+    session.project = None
+    for step in (
+        partial(session.open_path, path),
+        *(
+            partial(session.search, query)
+            for query in (Query("unit"), Query("no such words"), Query(eut="Unit 7"), Query())
+        ),
+    ):
+        step()
+        while session.jobs.busy:
+            QCoreApplication.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
+    window.grab()
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def rows(folder):
+    ensure_application()
+    window = MainWindow()
+    window.show()
+    small, large, huge = (
+        partial(open_and_search, window, project_of(folder / f"{n}.emcproj", n))
+        for n in (100, 10_000, 100_000)
+    )
+    yield Row("Open and search 10,000 runs / 100 runs", *seconds(large, small), 2)
+    yield from growth("Open and search", huge, large)
+    window.close()

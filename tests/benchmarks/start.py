@@ -1,0 +1,32 @@
+"""From a new process to a window that is drawn and idle, against importing the three big libraries."""
+
+import subprocess
+import sys
+from functools import partial
+
+from tests.benchmarks.ratios import Row, seconds
+
+BASELINE = "import os, PySide6.QtWidgets, pyqtgraph, sqlalchemy; os._exit(0)"
+OWN = """
+import os
+from PySide6.QtWidgets import QApplication
+from ui.cli import window
+from ui.cli.main import run
+
+window.has_display = lambda: True
+
+def until_drawn(*_):
+    QApplication.processEvents()
+    os._exit(0 if any(each.isVisible() for each in QApplication.topLevelWidgets()) else 1)
+
+QApplication.exec = until_drawn
+raise SystemExit(run([]) or 1)
+"""
+
+
+def rows(_):
+    own, baseline = (
+        partial(subprocess.run, [sys.executable, "-c", code], check=True, stderr=subprocess.DEVNULL)
+        for code in (OWN, BASELINE)
+    )
+    yield Row("Start to a usable window / the imports", *seconds(own, baseline, repeat=7), 2)

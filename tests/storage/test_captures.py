@@ -1,0 +1,123 @@
+import json
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from limits.errors import UserError
+from storage.captures import CaptureHints, is_capture, read_capture
+
+RATE = CaptureHints(rate_hz=1e6)
+TEKTRONIX = '"Record Length",3,"Points",-1e-6,0.5\n"Sample Interval",1e-6,s,0,1.5\n,,,1e-6,-2\n'
+
+
+def saved(tmp_path, text, encoding="utf-8"):
+    (path := tmp_path / "wave.csv").write_text(text, encoding)
+    return path
+
+
+def samples(channel):
+    return channel.waveform.read(0, channel.waveform.length).tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (TEKTRONIX, "utf-8"),
+        (
+            "X,CH1,CH2,Start,Increment,\r\nSequence,Volt,Volt,-1e-6,1e-6\r\n0,0.5,0,\r\n1,1.5,0,\r\n2,-2,0,\r\n",
+            "utf-8",
+        ),
+        ("Scope 7\n\nZeit (µs);CH1 (mV)\n0;500,0\n1;1500,0\n2;-2000,0\n", "cp1252"),
+        ("TIME\tV(a)\n0,0e+000\t5,0e-001\n1,0e-006\t1,5e+000\n2,0e-006\t-2,0e+000\n", "utf-16"),
+        ("x-axis,1\nsecond,Volt\n0,0.5\n1e-6,1.5\n2e-6,-2\n", "utf-8-sig"),
+        ("Time,Channel A\n(us),(V)\n0,0.5\n1,1.5\n2,-2\n", "utf-8"),
+    ],
+)
+def test_text_as_people_save_it(tmp_path, text, encoding):
+    path = saved(tmp_path, text, encoding)
+    assert is_capture(path)
+    channel = read_capture(path).channels[0]
+    assert (channel.waveform.rate_hz, samples(channel), channel.unit) == (
+        approx(1e6),
+        approx([0.5, 1.5, -2]),
+        "dBuV",
+    )
+
+
+def test_spice_is_simulated_uneven_and_may_hold_currents(tmp_path):
+    file = read_capture(saved(tmp_path, "time\tV(out)\tI(R1)\n0\t0\t1\n1e-9\t1\t2\n5e-6\t0\t3\n"))
+    assert file.simulated and [(each.name, each.unit) for each in file.channels] == [
+        ("V(out)", "dBuV"),
+        ("I(R1)", "dBuA"),
+    ]
+    assert file.channels[0].waveform.seconds.tolist() == [0, 1e-9, 5e-6]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (TEKTRONIX.replace(",3,", ",9,"), "3 of the 9"),
+        ("time\tV(a)\nStep Information: R=1\n0\t1\n1\t2\n", "line 2: .*step"),
+        ("Time (s),CH1\n0,1\n2,1\n1,1\n", "line 4: the time runs backwards"),
+        ("Time (s),CH1\n0,1\n1,\n2,1\n", "line 3: a value is missing"),
+        ("Frequency (Hz),PK (dBuV)\n1,2\n3,4\n", "Import it as a scan"),
+        ("X,CH1\n0,1\n1,2\n2,1\n", "Give the rate"),
+    ],
+)
+def test_text_that_is_refused(tmp_path, text, cause):
+    with pytest.raises(UserError, match=cause):
+        read_capture(saved(tmp_path, text))
+
+
+WAVE = np.sin(np.arange(100.0))
+
+
+@pytest.mark.parametrize(
+    "array",
+    [
+        WAVE,
+        WAVE.astype(">f4"),
+        WAVE.reshape(10, 10),
+        np.array([-WAVE, WAVE]),
+        np.array([-WAVE, WAVE]).T,
+        np.column_stack([np.arange(100), WAVE]),
+    ],
+)
+def test_arrays(tmp_path, array):
+    np.save(tmp_path / "a.npy", array)
+    last = read_capture(tmp_path / "a.npy", RATE).channels[-1].waveform
+    assert last.read(40, 20).tolist() == approx(WAVE[40:60].tolist(), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("array", "hints", "cause"),
+    [
+        (WAVE, CaptureHints(), "sample rate"),
+        (np.arange(9), RATE, "volts per code"),
+        (np.array([{}, {}]), RATE, "real samples"),
+        (WAVE * 1j, RATE, "SigMF"),
+    ],
+)
+def test_arrays_that_are_refused(tmp_path, array, hints, cause):
+    np.save(tmp_path / "a.npy", array)
+    with pytest.raises(UserError, match=cause):
+        read_capture(tmp_path / "a.npy", hints)
+
+
+def test_sigmf_needs_its_calibration(tmp_path):
+    meta = {
+        "global": {"core:datatype": "ci16_le", "core:sample_rate": 2e6, "core:version": "1.0.0"},
+        "captures": [{"core:sample_start": 0, "core:frequency": 100e6}],
+        "annotations": [],
+    }
+    (path := tmp_path / "a.sigmf-meta").write_text(json.dumps(meta))
+    np.array([16384, 0, 0, -16384], "<i2").tofile(tmp_path / "a.sigmf-data")
+    with pytest.raises(UserError, match="level calibration"):
+        read_capture(path)
+    channel = read_capture(path, CaptureHints(full_scale_dbm=0)).channels[0]
+    # 0 dBm is 223.6 mV, and these samples are at half scale.
+    assert (samples(channel), channel.waveform.centre_hz) == (approx([0.1118, -0.1118j], abs=1e-4), 100e6)
+    path.write_text("{")
+    with pytest.raises(UserError, match="no valid SigMF"):
+        read_capture(path)

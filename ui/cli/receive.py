@@ -1,0 +1,88 @@
+"""The software receiver on the command line."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from limits.errors import UserError
+from limits.frequency import format_range, parse_range, parse_rate
+from limits.trace import Overload
+from ui.cli.options import AsJson
+from ui.cli.output import print_json, print_text
+
+_BANDS = {"A": "A", "B": "B", "C": "C", "D": "C", "C/D": "C"}
+
+
+def receive(
+    capture: Annotated[Path, Argument(help="Scope CSV, SPICE text, .npy or SigMF.", metavar="CAPTURE")],
+    band: Annotated[str, Option(help="A, B, or C for C and D.", metavar="A|B|C")],
+    out: Annotated[Path, Option("--output", "-o", help="The traces, as CSV.")],
+    rate: Annotated[
+        str | None, Option(help="The sample rate of an .npy file, such as 100M.", metavar="HZ")
+    ] = None,
+    periodic: Annotated[bool, Option("--periodic", help="It repeats, so QP and AV can settle.")] = False,
+    range: Annotated[str | None, Option(help="Only this part of the band, such as 150k:2M.")] = None,
+    channel: Annotated[
+        list[str] | None, Option(help="A channel's name or number. By default, the first.")
+    ] = None,
+    mode: Annotated[str | None, Option(help="common or differential, of two channels.")] = None,
+    volts_per_code: Annotated[float | None, Option(help="For whole numbers in an .npy file.")] = None,
+    full_scale: Annotated[float | None, Option(help="For I/Q: the dBm of a carrier of magnitude 1.")] = None,
+    unclipped: Annotated[bool, Option("--unclipped", help="Its flat tops are the signal's own.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Compute PK, QP and average traces from a waveform."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from app.receiving import MODES, Reception, received
+    from storage.captures import CaptureHints, read_capture
+    from storage.scans.own_csv import write_csv
+
+    if band.upper() not in _BANDS:
+        raise UserError(f'There is no band "{band}". Choose A, B or C.')
+    if mode and mode.lower() not in MODES:
+        raise UserError(f'There is no mode "{mode}". Choose common or differential.')
+    if out.exists() and capture.exists() and out.samefile(capture):
+        raise UserError(f"{out} is the capture itself. Give the result another name.")
+    file = read_capture(capture, CaptureHints(parse_rate(rate) if rate else None, volts_per_code, full_scale))
+    order = Reception(
+        (_BANDS[band.upper()],),
+        tuple(channel or ()),
+        (mode.lower(),) if mode else (),
+        not mode,
+        periodic,
+        parse_range(range) if range else None,
+        unclipped,
+    )
+    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("", total=1)
+        scan = received(file, order, lambda _, done: bar.update(task, completed=done))
+    write_csv(out, scan.traces)
+    first, detectors = scan.traces[0], list(dict.fromkeys(str(trace.detector) for trace in scan.traces))
+    if as_json:
+        clipped = any(trace.overload is Overload.YES for trace in scan.traces)
+        facts = {
+            "detectors": detectors,
+            "first_hz": first.start_hz,
+            "last_hz": first.stop_hz,
+            "points": len(first),
+        }
+        print_json(
+            facts
+            | {
+                "periodic": periodic,
+                "clipped": clipped,
+                "simulated": file.simulated,
+                "notes": [first.computed, *scan.remarks],
+            }
+        )
+    else:
+        print_text(
+            f"Wrote {out}: {', '.join(detectors)} from "
+            f"{format_range(first.start_hz, first.stop_hz)}{' (SIMULATED)' * file.simulated}."
+        )
+        for text in (first.computed, *scan.remarks):
+            print_text(text)

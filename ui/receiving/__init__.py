@@ -1,0 +1,1 @@
+"""Importing a waveform through the software receiver."""
