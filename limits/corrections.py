@@ -95,7 +95,38 @@ class Correction:
         return np.asarray(np.interp(hz, corners, db, left=np.nan, right=np.nan))
 
 
-def correct(trace: Trace, chain: Sequence[Correction], unit: Unit) -> list[CorrectedTrace]:
+class Offsets:
+    """The sum of a path's corrections. It keeps the last, since the detectors of a scan share their
+    frequencies.
+    """
+
+    def __init__(self) -> None:
+        self._last: tuple[list[Correction], Floats, Floats | float] | None = None
+
+    def of(self, path: list[Correction], hz: Floats) -> Floats | float:
+        if not (self._last and self._last[0] == path and np.array_equal(self._last[1], hz)):
+            self._last = path, hz, _sum_db(path, hz)
+        return self._last[2]
+
+
+def _sum_db(path: list[Correction], hz: Floats) -> Floats | float:
+    """Tables of one kind of interpolation add up to one table, so the many frequencies are looked up once."""
+    total: Floats | float = sum(float(each.offset_db(hz[:1])[0]) for each in path if not each.hz)
+    for interpolation in Interpolation:
+        tables = [each for each in path if each.hz and each.interpolation is interpolation]
+        if tables:
+            corners = np.unique(
+                [hz[0], hz[-1], *(at for each in tables for at in each.hz if hz[0] < at < hz[-1])]
+            )
+            db = np.sum([each.offset_db(corners) for each in tables], axis=0)
+            scale = np.log if interpolation is Interpolation.LOG else np.asarray
+            total += np.interp(scale(hz), scale(corners), db)
+    return total
+
+
+def correct(
+    trace: Trace, chain: Sequence[Correction], unit: Unit, offsets: Offsets | None = None
+) -> list[CorrectedTrace]:
     """The parts of `trace` that the chain's tables cover, in `unit`. The rest counts as unmeasured.
 
     Antennas or probes whose tables lie side by side each serve their own part.
@@ -119,8 +150,7 @@ def correct(trace: Trace, chain: Sequence[Correction], unit: Unit) -> list[Corre
         hz, raw = trace.hz[points], trace.level[points]
         if hz.size:
             level = raw + shift_db if shift_db else raw
-            for correction in path:
-                level = level + correction.offset_db(hz)
+            level = level + (offsets or Offsets()).of(path, hz) if path else level
             known = {each.name: getattr(trace, each.name) for each in fields(Trace)}
             known |= {"hz": hz, "level": level, "unit": unit}
             valid_hz = (start_hz if points.start else 0.0, stop_hz if points.stop < len(trace) else inf)

@@ -3,6 +3,7 @@
 from bisect import bisect
 
 import numpy as np
+from numpy.typing import NDArray
 
 from limits.units import Floats
 
@@ -10,23 +11,28 @@ from limits.units import Floats
 EXCURSION_DB = 3.0
 # How many local tops are looked at for each peak that is wanted.
 _CANDIDATES_PER_PEAK = 20
+_SAMPLE_STEP = 32
 
 
-def closest_approaches(hz: Floats, margin_db: Floats, count: int, spacing_hz: float) -> list[int]:
-    """Up to `count` separate peaks, the smallest margin first. An infinite margin leaves a point out."""
+def closest_approaches(
+    hz: Floats, margin_db: Floats, count: int, spacing_hz: float, under_the_line: int | None = None
+) -> list[int]:
+    """Up to `count` separate peaks, the smallest margin first. An infinite margin leaves a point out.
+
+    With `under_the_line`, peaks that are not over the line only fill the list up to so many.
+    """
     if not len(hz):
         return []
-    is_top = np.isfinite(margin_db)
-    is_top[1:] &= margin_db[1:] < margin_db[:-1]
-    is_top[:-1] &= margin_db[:-1] <= margin_db[1:]
-    tops = np.flatnonzero(is_top)
     most = count * _CANDIDATES_PER_PEAK
+    tops = _tops(margin_db, most)
     if len(tops) > most:
         # Ties at the cut all stay, so the lowest frequency among equals is always found.
         tops = tops[margin_db[tops] <= np.partition(margin_db[tops], most)[most]]
     found: list[int] = []
     by_frequency: list[int] = []
     for top in tops[np.argsort(margin_db[tops], kind="stable")][:most].tolist():
+        if under_the_line is not None and len(found) >= under_the_line and margin_db[top] >= 0:
+            break
         place = bisect(by_frequency, top)
         if all(
             abs(hz[top] - hz[other]) >= spacing_hz
@@ -38,3 +44,20 @@ def closest_approaches(hz: Floats, margin_db: Floats, count: int, spacing_hz: fl
             if len(found) == count:
                 break
     return found
+
+
+def _tops(margin_db: Floats, most: int) -> NDArray[np.intp]:
+    """The local minima of the margin: at least the `most` smallest, if there are so many."""
+    if len(margin_db) > 2 * _SAMPLE_STEP * most:
+        # A sample tells under which margin there are enough of them, unless the trace is smooth.
+        rank = most // 8
+        points = np.flatnonzero(margin_db <= np.partition(margin_db[::_SAMPLE_STEP], rank)[rank])
+        at, last = margin_db[points], len(margin_db) - 1
+        falls = (points == 0) | (at < margin_db[points - 1])
+        tops = points[np.isfinite(at) & falls & (at <= margin_db[np.minimum(points + 1, last)])]
+        if len(tops) > most:
+            return np.asarray(tops)
+    is_top = np.isfinite(margin_db)
+    is_top[1:] &= margin_db[1:] < margin_db[:-1]
+    is_top[:-1] &= margin_db[:-1] <= margin_db[1:]
+    return np.flatnonzero(is_top)

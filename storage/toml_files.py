@@ -1,5 +1,6 @@
 """Reading the TOML files that people write by hand, and naming the place of a mistake in them."""
 
+import re
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -34,7 +35,7 @@ class TomlFormat:
         """The file's keys in lower case, if this release can read its version."""
         try:
             # Text pasted from a PDF or a mail brings no-break spaces and odd line ends.
-            text = decode(path.read_bytes()).lstrip("\ufeff").replace("\N{NO-BREAK SPACE}", " ")
+            text = self._decoded(path).lstrip("\ufeff").replace("\N{NO-BREAK SPACE}", " ")
             document: Document = self._lower_keys(tomllib.loads("\n".join(text.splitlines())), path)
         except OSError as error:
             raise UserError(f"{path} cannot be read: {error.strerror}. Check the file's name.") from None
@@ -50,6 +51,18 @@ class TomlFormat:
         if version > self.version:
             raise UserError(f"{path} has format {version}, from a later emcbench. Update emcbench to use it.")
         return document
+
+    def _decoded(self, path: Path) -> str:
+        content = path.read_bytes()
+        # Western words have few accents in a row. More are Cyrillic or Asian text in a code page of its own.
+        runs = () if b"\0" in content else re.finditer(rb"[\x80-\xff]{3,}", content)
+        if foreign := next((run for run in runs if "\ufffd" in run[0].decode("utf-8", "replace")), None):
+            line = content.count(b"\n", 0, foreign.start()) + 1
+            raise UserError(
+                f"{path}, line {line}: this text is in a code page that cannot be told. Save the file as "
+                "UTF-8."
+            )
+        return decode(content)
 
     def validate(self, model: type[Checked], document: Document, path: Path) -> Checked:
         try:

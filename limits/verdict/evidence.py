@@ -130,12 +130,14 @@ class Evidence:
         start_hz = 0.0 if span[0] <= self.line.start_hz else span[0]
         self.set_aside(self.trace.within(start_hz, inf if span[1] >= self.line.stop_hz else span[1]))
 
-    def peaks(self, count: int) -> list[int]:
+    def peaks(self, count: int, under_the_line: int | None = None) -> list[int]:
         """The closest approaches among the points that count."""
         if not self.counts.any():
             return []
         margin_db = self.margin_db if self.counts.all() else np.where(self.counts, self.margin_db, inf)
-        return closest_approaches(self.hz, margin_db, count, SETTLING_BANDWIDTHS * self.bandwidth_hz)
+        return closest_approaches(
+            self.hz, margin_db, count, SETTLING_BANDWIDTHS * self.bandwidth_hz, under_the_line
+        )
 
     def reading(self, point: int) -> Reading:
         level = float(self.trace.level[self.points.start + point])

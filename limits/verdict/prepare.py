@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from limits.basis import Basis
-from limits.corrections import Correction, correct
+from limits.corrections import Correction, Offsets, correct
 from limits.trace import CorrectedTrace, Role, Trace
 from limits.units import Unit
 from limits.verdict.background import with_background
@@ -26,8 +26,9 @@ def judged_traces(raw: Iterable[Trace], basis: Basis) -> list[CorrectedTrace]:
 
 def prepare(raw: Iterable[Trace], chain: Sequence[Correction], unit: Unit) -> list[CorrectedTrace]:
     alike: dict[Hashable, list[CorrectedTrace]] = defaultdict(list)
+    offsets = Offsets()
     for trace in raw:
-        for part in correct(trace, chain, unit):
+        for part in correct(trace, chain, unit, offsets):
             alike[_settings(part)].append(part)
     return [_joined(row) for segments in alike.values() for row in _rows(segments)]
 
@@ -36,7 +37,15 @@ def _settings(trace: CorrectedTrace) -> Hashable:
     """All that must agree for two segments to be one trace."""
     sweep_rate = trace.sweep_s_per_mhz and f"{trace.sweep_s_per_mhz:.4g}"
     return (
-        (trace.role, trace.position, trace.mode, trace.origin, trace.instrument, trace.applied),
+        (
+            trace.role,
+            trace.position,
+            trace.mode,
+            trace.origin,
+            trace.computed,
+            trace.instrument,
+            trace.applied,
+        ),
         (trace.detector, trace.raw_unit, trace.rbw_hz, trace.vbw_hz, trace.dwell_s, sweep_rate),
         (trace.swept, trace.overload, trace.cispr_compliant),
     )

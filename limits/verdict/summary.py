@@ -25,7 +25,7 @@ def readings_of(finding: Finding) -> list[Reading]:
         if each.is_final:
             readings += map(each.reading, range(len(each.hz)))
         elif over or each.fitness.detector_distance >= 0 or not each.trace.detector.is_cispr:
-            peaks = map(each.reading, each.peaks(_MOST_PEAKS_OVER if over else _FEWEST_PEAKS))
+            peaks = map(each.reading, each.peaks(_MOST_PEAKS_OVER if over else _FEWEST_PEAKS, _FEWEST_PEAKS))
             readings += [peak for n, peak in enumerate(peaks) if n < _FEWEST_PEAKS or _margin(peak) < 0]
     return readings
 

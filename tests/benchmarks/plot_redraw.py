@@ -1,5 +1,7 @@
 """Redrawing, panning and zooming, against pyqtgraph's peak downsampling with clipping."""
 
+from dataclasses import replace
+
 import numpy as np
 import pyqtgraph as pg
 
@@ -11,11 +13,9 @@ from ui.picture.headless import ensure_application
 from ui.plot.scene import Scene
 from ui.plot.spectrum import SpectrumPlot
 
-MOVES = {
-    "Redraw": [(150e3 * (1 + step / 1e3), 2.5e9) for step in range(8)],
-    "Pan": [(150e3 * 1.3**step, 300e6 * 1.3**step) for step in range(8)],
-    "Zoom": [(150e3 * 1.5**step, 2.5e9 / 1.2**step) for step in range(8)],
-}
+# A drag of 20 pixels a frame, and wheel steps about the middle of the upper decades.
+PAN = [(150e3 / 1.13**step, 2.5e9 / 1.13**step) for step in (-4, -3, -2, -1, 0, 1, 2, 3)]
+ZOOM = [(150e3 * 1.8**step, 2.5e9 / 1.1**step) for step in range(8)]
 
 
 def drawing(widget, show_range, ranges):
@@ -30,11 +30,20 @@ def drawing(widget, show_range, ranges):
     return work
 
 
-def own_plot(points):
-    review = review_traces(RunDetails("benchmark"), traces_of(points), BASIS)
+def review_of(points):
+    return review_traces(RunDetails("benchmark"), traces_of(points), BASIS)
+
+
+def bare(review):
+    """What pyqtgraph is given: traces and limits. Band names and the legend come on top."""
+    return Scene(review.basis.limit.unit, review.traces, tuple(review.required_lines))
+
+
+def own_plot(scene):
     plot = SpectrumPlot()
-    plot.set_scene(Scene.of_review(review))
-    return review, plot, lambda *ends: plot.set_view(plot.view().between(*ends))
+    plot.set_scene(scene)
+    plot.set_view(replace(plot.view(), low=-10, high=70))
+    return plot, lambda *ends: plot.set_view(plot.view().between(*ends))
 
 
 def their_plot(review):
@@ -43,12 +52,11 @@ def their_plot(review):
     plot.showGrid(x=True, y=True)
     for trace in review.traces:
         plot.plot(trace.hz, trace.level)
-    lines = review.required_lines
     corners = np.array(
         [
-            (hz, db)
-            for line in lines
-            for hz, db in ((line.start_hz, line.start_level), (line.stop_hz, line.stop_level))
+            end
+            for line in review.required_lines
+            for end in ((line.start_hz, line.start_level), (line.stop_hz, line.stop_level))
         ]
     )
     plot.setDownsampling(auto=True, mode="peak")
@@ -60,14 +68,25 @@ def their_plot(review):
 
 def rows(_):
     ensure_application()
-    review, *own = own_plot(1_000_000)
-    theirs = their_plot(review)
-    for name, ranges in MOVES.items():
+    review = review_of(1_000_000)
+    own, marked, theirs = own_plot(bare(review)), own_plot(Scene.of_review(review)), their_plot(review)
+
+    def own_anew(*_):
+        own[0].canvas.show_content(bare(review), set())
+
+    def theirs_anew(*_):
+        for item, trace in zip(theirs[0].listDataItems(), review.traces, strict=False):
+            item.setData(trace.hz, trace.level)
+
+    theirs[1](150e3, 2.5e9)
+    times = seconds(drawing(own[0], own_anew, PAN), drawing(theirs[0], theirs_anew, PAN))
+    yield Row("Redraw 3 × 1 million new points / pyqtgraph", *times, 1 / 4)
+    for name, ranges in (("Pan", PAN), ("Zoom", ZOOM)):
         yield Row(
-            f"{name} 3 × 1 million points / pyqtgraph",
-            *seconds(drawing(*own, ranges), drawing(*theirs, ranges)),
-            1 / 4,
+            f"{name} / pyqtgraph", *seconds(drawing(*own, ranges), drawing(*theirs, ranges), repeat=9), 1 / 4
         )
-    yield from growth(
-        "Redraw", drawing(*own_plot(10_000_000)[1:], MOVES["Redraw"]), drawing(*own, MOVES["Redraw"])
+    yield Row(
+        "Pan, with 100 exceedances marked and named / pyqtgraph",
+        *seconds(drawing(*marked, PAN), drawing(*theirs, PAN)),
     )
+    yield from growth("Pan", drawing(*own_plot(bare(review_of(10_000_000))), PAN), drawing(*own, PAN))

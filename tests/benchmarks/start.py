@@ -1,5 +1,6 @@
 """From a new process to a window that is drawn and idle, against importing the three big libraries."""
 
+import os
 import subprocess
 import sys
 from functools import partial
@@ -24,7 +25,10 @@ raise SystemExit(run([]) or 1)
 """
 
 
-def rows(_):
+def rows(folder):
+    # Both with compiled modules, as after an installation.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    os.environ["PYTHONPYCACHEPREFIX"] = str(folder / "compiled")
     own, baseline = (
         partial(subprocess.run, [sys.executable, "-c", code], check=True, stderr=subprocess.DEVNULL)
         for code in (OWN, BASELINE)

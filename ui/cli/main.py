@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Callable, Sequence
+from contextlib import redirect_stderr
 from typing import Annotated
 
 import typer
@@ -15,6 +16,7 @@ from ui.cli.output import ERROR_STATUS, Finished
 _COMMANDS: dict[str, Callable[..., None]] = {
     "open": window.open_window,
     "demo": window.demo,
+    "launcher": window.launcher,
     "limits": listings.limits,
     "inspect": listings.inspect,
     "check": judging.check,
@@ -71,3 +73,16 @@ def main() -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     return run(sys.argv[1:])
+
+
+def main_without_console() -> int:
+    """For the launcher. On Windows it has no console, so a reason not to start is shown in a box."""
+    if sys.platform != "win32":
+        return main()
+    import ctypes
+
+    with redirect_stderr(io.StringIO()) as said:
+        status = run(sys.argv[1:])
+    if status:
+        ctypes.windll.user32.MessageBoxW(None, said.getvalue()[-2000:], "emcbench", 0x10)
+    return status

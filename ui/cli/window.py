@@ -30,16 +30,26 @@ def open_window(project: Annotated[Path | None, Argument(help="An .emcproj file.
 
 def demo(png: Picture = None) -> None:
     """Open a demo project of simulated runs. With --png or no display, write its picture instead."""
+    if png is None and has_display():
+        require_qt(window=True)
+        from ui.window.start import run_window
+
+        run_window(demo=True)
+        return
     from app.demo import demo_project
     from app.runs import open_run
 
-    project = demo_project()
-    if png is None and has_display():
-        open_window(project.path)
-        return
-    png = png or Path("emcbench-demo.png")
+    project, png = demo_project(), png or Path("emcbench-demo.png")
     write_picture(open_run(project, project.runs.summaries()[-1].id), png)
     print_text(f"Wrote {png}, a picture of simulated data. The demo project is {project.path}.")
+
+
+def launcher() -> None:
+    """Add a launcher that opens the window without a console."""
+    require_qt(window=False)
+    from ui.launcher import add_launcher
+
+    print_text(f"Made {add_launcher()}.")
 
 
 def write_picture(review: Review, path: Path) -> None:

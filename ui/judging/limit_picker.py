@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from limits.choice import LimitChoice
@@ -44,6 +45,7 @@ class LimitPicker(QWidget):
         self.file_button = push_button("Limit file…", "Use your lab's own limit")
         self.guide_button = push_button("Guide…", "Find the limit by questions about the equipment")
         self._guide: LimitGuide | None = None
+        self._was_shown = False
         buttons = QHBoxLayout()
         buttons.addWidget(self.guide_button)
         buttons.addWidget(self.browse_button)
@@ -69,6 +71,12 @@ class LimitPicker(QWidget):
         self.guide_button.clicked.connect(self._open_guide)
         self.file_button.clicked.connect(self._choose_file)
         self.set_choice(self.choice)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._was_shown:
+            self._was_shown = True
+            self.set_choice(self.choice)
+        super().showEvent(event)
 
     def choose(self, limit_id: str) -> None:
         """As if the engineer had picked this limit."""
@@ -107,7 +115,8 @@ class LimitPicker(QWidget):
         self._show_relaxations()
 
     def _known_tables(self) -> list[LimitTable]:
-        known = tables()
+        # Reading them all takes a while, so it waits until someone can choose among them.
+        known = tables() if self._was_shown else []
         return known if self.table is None or self.table in known else [*known, self.table]
 
     def _show_relaxations(self) -> None:

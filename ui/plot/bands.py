@@ -2,9 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QFont, QFontMetricsF
 
 from ui.plot.scene import Span
-from ui.plot.view import Frame
+from ui.plot.view import Frame, View
 
 
 @dataclass(frozen=True)
@@ -23,18 +27,31 @@ def place_bands(
     bands: Sequence[Span], frame: Frame, width_of: Callable[[str], float], lanes: int
 ) -> list[BandLabel]:
     """A band that finds no room in `lanes` lanes is left out; it shows on zooming in."""
-    gap = width_of("n")
+    gap, area_left, area_right = width_of("n"), frame.area.left(), frame.area.right()
     wanted = []
     for band in bands:
         if frame.view.overlaps(band.start_hz, band.stop_hz):
-            bar, half = frame.strip(band.start_hz, band.stop_hz), (width_of(band.label) + gap) / 2
-            centre = min(max(bar.center().x(), frame.area.left() + half), frame.area.right() - half)
-            wanted.append((min(bar.left(), centre - half), max(bar.right(), centre + half), bar, band.label))
+            start = frame.x(max(band.start_hz, frame.view.start_hz))
+            stop = max(frame.x(min(band.stop_hz, frame.view.stop_hz)), start + 1)
+            half = (width_of(band.label) + gap) / 2
+            centre = min(max((start + stop) / 2, area_left + half), area_right - half)
+            wanted.append((min(start, centre - half), max(stop, centre + half), start, stop, band.label))
     placed = []
     taken = [float("-inf")] * lanes
-    for left, right, bar, text in sorted(wanted, key=lambda each: each[:2]):
+    for left, right, start, stop, text in sorted(wanted):
         lane = next((lane for lane in range(lanes) if taken[lane] <= left + 1e-6), None)
         if lane is not None:
             taken[lane] = right
-            placed.append(BandLabel(text, lane, bar.left(), bar.right(), left, right))
+            placed.append(BandLabel(text, lane, start, stop, left, right))
     return placed
+
+
+@lru_cache(maxsize=8)
+def lanes_for(bands: tuple[Span, ...], view: View, width: float, font_text: str, most: int) -> int:
+    """How many lanes the names need. It is the same for every frame of a pan."""
+    font = QFont()
+    font.fromString(font_text)
+    labels = place_bands(
+        bands, Frame(view, QRectF(0, 0, width, 1)), QFontMetricsF(font).horizontalAdvance, most
+    )
+    return max((label.lane + 1 for label in labels), default=0)

@@ -1,20 +1,22 @@
-"""What lies inside the plot's frame: traces, limits and final readings."""
+"""What lies inside the plot's frame: traces and final readings."""
 
 from collections import defaultdict
 from math import ceil
 
 import numpy as np
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
-from PySide6.QtCore import QPointF, QRectF, Qt
+from pyqtgraph.Qt.internals import PrimitiveArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from limits.lines import LimitLine
 from limits.trace import Overload, Role
 from limits.units import Detector, Floats
 from ui.plot.ink import Ink, Symbol, final_symbol, pen
+from ui.plot.limit_lines import paint_limits
 from ui.plot.marks import paint_marks
 from ui.plot.reduce import Indices, confined, outlines
 from ui.plot.scene import Scene, Stroke
+from ui.plot.skyline import Skyline
 from ui.plot.view import Frame
 from ui.theme import ZONE_OPACITY, translucent
 
@@ -29,10 +31,11 @@ def paint_content(ink: Ink, frame: Frame, scene: Scene, trace_width: float) -> N
     _paint_ranges(ink, frame, scene)
     if scene.fundamental_hz:
         _paint_harmonics(ink, frame, scene.fundamental_hz)
-    drawn = _paint_traces(ink, frame, scene, trace_width) + _paint_limits(ink, frame, scene)
+    skyline = Skyline(frame.area, _paint_traces(ink, frame, scene, trace_width))
+    paint_limits(ink, frame, scene, skyline)
     ink.painter.restore()
     _paint_finals(ink, frame, scene)
-    paint_marks(ink, frame, scene, drawn)
+    paint_marks(ink, frame, scene, skyline)
 
 
 def _paint_ranges(ink: Ink, frame: Frame, scene: Scene) -> None:
@@ -115,45 +118,33 @@ def _draw_hairline(ink: Ink, points: Floats) -> None:
         _draw_polyline(ink, points[: first + 1])
     if first < len(points):
         ink.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        _draw_polyline(ink, points[first:])
+        _draw_dense(ink, points[first:])
         ink.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def _draw_dense(ink: Ink, points: Floats) -> None:
+    """One upright stroke for each column, which touches the column before, in place of three or four."""
+    xs, ys = points.T
+    steps = xs[1:] - xs[:-1]
+    if (leaps := (steps > 1.01).nonzero()[0]).size:
+        first = leaps[-1] + 1
+        _draw_polyline(ink, points[: first + 1])
+        xs, ys, steps = xs[first:], ys[first:], steps[first:]
+    starts = np.concatenate(([0], steps.nonzero()[0] + 1))
+    before = ys[np.maximum(starts - 1, 0)]
+    strokes = PrimitiveArray(QLineF, 4)
+    strokes.resize(len(starts))
+    ends = strokes.ndarray()
+    ends[:, 0] = ends[:, 2] = xs[starts]
+    ends[:, 1] = np.minimum(np.minimum.reduceat(ys, starts), before)
+    ends[:, 3] = np.maximum(np.maximum.reduceat(ys, starts), before) + 1
+    ink.painter.drawLines(*strokes.drawargs())
 
 
 def _draw_polyline(ink: Ink, points: Floats) -> None:
     polygon = create_qpolygonf(len(points))
     ndarray_from_qpolygonf(polygon)[:] = points
     ink.painter.drawPolyline(polygon)
-
-
-def _paint_limits(ink: Ink, frame: Frame, scene: Scene) -> list[Floats]:
-    theme = ink.theme
-    for line in scene.other_lines:
-        ink.painter.setPen(pen(translucent(theme.detector_colour(line.detector), 0.55), 1.2, Stroke.DASHED))
-        ink.painter.drawPolyline(_limit_points(frame, line))
-    shapes = [(line, points) for line in scene.lines if (points := _limit_points(frame, line))]
-    # A rim of the background keeps a line in sight across a trace of its own colour.
-    ink.painter.setPen(pen(translucent(theme.background, 0.9), ink.limit_width + 2))
-    for _, points in shapes:
-        ink.painter.drawPolyline(points)
-    for line, points in shapes:
-        ink.painter.setPen(pen(theme.detector_colour(line.detector), ink.limit_width))
-        ink.painter.drawPolyline(points)
-    return [np.array([(point.x(), point.y()) for point in points]) for _, points in shapes]
-
-
-def _limit_points(frame: Frame, line: LimitLine) -> list[QPointF]:
-    part = line.clipped(frame.view.start_hz, frame.view.stop_hz)
-    if part is None:
-        return []
-    # A slope in lg f is a curve on a linear axis.
-    hz = np.geomspace(part.start_hz, part.stop_hz, 2 if part.is_flat or frame.view.log else 48)
-    xs, ys = frame.xs(hz), frame.ys(line.levels(hz))
-    if part.is_flat:
-        # A band narrower than a pixel must still show.
-        xs += max(0.0, 3 - (xs[1] - xs[0])) * np.array([-0.5, 0.5])
-    if ys.max() < frame.area.top() or ys.min() > frame.area.bottom():
-        return []
-    return [QPointF(x, y) for x, y in confined(xs, ys, frame.area.adjusted(-3, -3, 3, 3))]
 
 
 def _paint_finals(ink: Ink, frame: Frame, scene: Scene) -> None:

@@ -1,6 +1,7 @@
 """Pens, text and symbols, shared by the plot and its legend."""
 
 import re
+from collections.abc import Callable
 from enum import Enum, auto
 from functools import cache
 
@@ -51,11 +52,10 @@ class Ink:
         self.theme = theme
         self.font = font
         self.metrics = QFontMetricsF(font)
+        self.width: Callable[[str], float] = cache(self.metrics.horizontalAdvance)
+        self._half_cap = self.metrics.capHeight() / 2
         self.em = self.metrics.height()
         self.limit_width = max(2.0, round(self.em / 6.5))
-
-    def width(self, text: str) -> float:
-        return self.metrics.horizontalAdvance(text)
 
     def elided(self, text: str, width: float) -> str:
         return self.metrics.elidedText(" ".join(text.split()), Qt.TextElideMode.ElideRight, width)
@@ -65,7 +65,7 @@ class Ink:
         text = _CONTROL.sub(" ", text)
         self.painter.setFont(self.font)
         self.painter.setPen(QColor(colour or self.theme.text))
-        self.painter.drawText(QPointF(x - anchor * self.width(text), y + self.metrics.capHeight() / 2), text)
+        self.painter.drawText(QPointF(x - anchor * self.width(text), y + self._half_cap), text)
 
     def tag(self, box: QRectF, text: str, colour: str = "") -> None:
         """Text that stays readable over a trace."""

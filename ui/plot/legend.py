@@ -79,7 +79,7 @@ def legend_entries(scene: Scene, ink: Ink) -> list[Entry]:
 
 
 def _not_required(scene: Scene, ink: Ink) -> list[Entry]:
-    detectors = {line.detector for line in scene.other_lines if line.clipped(*scene.range_hz)}
+    detectors = scene.other_detectors
     if len(detectors) > 1:
         return [Entry("Limit, not required", Sample.OTHER_LIMIT, ink.theme.muted)]
     return [

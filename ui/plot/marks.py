@@ -1,15 +1,14 @@
 """Exceedance marks, markers and the labels that name them."""
 
-from functools import cached_property
-
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 
 from limits.frequency import format_frequency
 from limits.result import Reading, Standing, Verdict
-from limits.units import Floats, format_db
+from limits.units import format_db
 from ui.plot.ink import Ink, Symbol, pen
 from ui.plot.scene import Scene, Stroke
+from ui.plot.skyline import Skyline
 from ui.plot.view import Frame
 
 _MOST_CALLOUTS = 4
@@ -17,43 +16,29 @@ _COLOURS = {Standing.EXCEEDED: Verdict.FAIL, Standing.OPEN: Verdict.INCOMPLETE, 
 
 
 class _Room:
-    """Keeps labels off each other, and off the `drawn` polylines."""
+    """Keeps labels off each other."""
 
-    def __init__(self, area: QRectF, drawn: list[Floats]) -> None:
+    def __init__(self, area: QRectF, skyline: Skyline) -> None:
         self.area = area
         self.labels: list[QRectF] = []
         # By labels, leaders and marks.
         self.taken: list[QRectF] = []
-        self._drawn = drawn
+        self.skyline = skyline
 
-    @cached_property
-    def _skyline(self) -> Floats:
-        """The y of the highest line at each x, from the area's left."""
-        tops = np.full(int(self.area.width()) + 1, np.inf)
-        for points in self._drawn:
-            columns = (points[:, 0] - self.area.left()).clip(0, len(tops) - 1).astype(np.intp)
-            between = np.arange(columns[0], columns[-1] + 1)
-            tops[between] = np.minimum(tops[between], np.interp(between, columns, points[:, 1]))
-            np.minimum.at(tops, columns, points[:, 1])
-        return tops
-
-    def is_free(self, box: QRectF) -> bool:
-        return self.area.contains(box) and not any(box.intersects(other) for other in self.taken)
+    def is_free(self, box: QRectF, among: list[QRectF] | None = None) -> bool:
+        return self.area.contains(box) and not any(
+            map(box.intersects, self.taken if among is None else among)
+        )
 
     def is_in_reach(self, box: QRectF, point: QPointF) -> bool:
         """Whether a leader from `point` up to `box` would cross no label."""
         leader = QRectF(point.x() - 1, box.bottom(), 2, max(point.y() - box.bottom(), 1))
         return not any(leader.intersects(label) for label in self.labels)
 
-    def is_over_all_lines(self, box: QRectF) -> bool:
-        first = int(box.left() - self.area.left())
-        return bool(self._skyline[first : first + int(box.width()) + 1].min() > box.bottom() + 3)
 
-
-def paint_marks(ink: Ink, frame: Frame, scene: Scene, drawn: list[Floats]) -> None:
-    room = _Room(frame.area, drawn)
-    readings = [r for r in scene.readings if r.standing in _COLOURS and frame.view.holds(r.hz)]
-    readings.sort(key=lambda reading: (list(_COLOURS).index(reading.standing), reading.margin_db or 0))
+def paint_marks(ink: Ink, frame: Frame, scene: Scene, skyline: Skyline) -> None:
+    room = _Room(frame.area, skyline)
+    readings = [reading for reading in scene.worst_first if frame.view.holds(reading.hz)]
     _paint_exceedances(ink, frame, readings, room)
     _paint_markers(ink, frame, scene, room)
     if frame.area.width() > 30 * ink.em:
@@ -124,14 +109,16 @@ def _paint_callout(ink: Ink, frame: Frame, reading: Reading, room: _Room) -> boo
     colour = ink.theme.text if is_met else ink.theme.verdicts[_COLOURS[reading.standing]]
     over = [point.x() - share * width for share in (0.5, 0.02, 0.98)]
     beside = [point.x() + 0.8 * em, point.x() - 0.8 * em - width]
+    near = [other for other in room.taken if abs(other.center().x() - point.x()) < width + other.width() + em]
+    lowest = {left: room.skyline.top(left, left + width) - 3 - 1.2 * em for left in over + beside}
     boxes = (
         QRectF(left, y, width, 1.2 * em)
         for lefts, rise in ((over, 2.5), (beside, 1.1))
-        for y in np.arange(point.y() - rise * em, frame.area.top(), -em / 3)
+        for y in np.arange(point.y() - rise * em, frame.area.top(), -em / 3).tolist()
         for left in lefts
+        if y < lowest[left]
     )
-    free = (box for box in boxes if room.is_free(box) and room.is_in_reach(box, point))
-    box = next(filter(room.is_over_all_lines, free), None)
+    box = next((box for box in boxes if room.is_free(box, near) and room.is_in_reach(box, point)), None)
     if box is None:
         return False
     foot = point - QPointF(0, em * (0.3 if is_met else 0.6))

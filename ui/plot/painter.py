@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QPainter
 
 from limits.units import Detector
-from ui.plot.bands import place_bands
+from ui.plot.bands import lanes_for, place_bands
 from ui.plot.content import paint_content
 from ui.plot.ink import Ink, pen
 from ui.plot.legend import Entry, legend_entries, paint_legend, place_legend
@@ -59,10 +59,9 @@ def paint_plot(
         legend, legend_height = {}, 0
 
     lane_height = round(small.em + 4)
-    lanes_view = view.between(*scene.range_hz) if on_screen else view
+    whole = View(*scene.range_hz, 0, 1, view.log).between(*scene.range_hz)
     most = int(rect.height() * (0.18 if on_screen else 0.3) / lane_height)
-    labels = place_bands(scene.bands, Frame(lanes_view, QRectF(left, 0, width, 1)), small.width, most)
-    lanes = max((label.lane + 1 for label in labels), default=0)
+    lanes = lanes_for(scene.bands, whole if on_screen else view, width, small.font.toString(), most)
 
     top = round(rect.top() + lanes * lane_height + (0.3 if lanes else 0.7) * em)
     bottom = round(rect.bottom() - legend_height - (2.8 if roomy else 1.7) * em)
@@ -92,6 +91,8 @@ def _resized(font: QFont, factor: float) -> QFont:
 
 def _paint_axes(ink: Ink, frame: Frame, rect: QRectF) -> None:
     area, theme, view = frame.area, ink.theme, frame.view
+    # Whole pixels fill several times faster without smoothing.
+    ink.painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     major, minor = QColor(theme.grid), translucent(theme.grid, 0.45)
     for tick in frequency_ticks(frame, ink.width):
         x = min(round(frame.x(tick.value)), area.right())
@@ -107,6 +108,7 @@ def _paint_axes(ink: Ink, frame: Frame, rect: QRectF) -> None:
         ink.text(area.left() - 0.45 * ink.em, y, tick.label, anchor=1)
     ink.painter.setPen(pen(theme.ambient))
     ink.painter.drawRect(area.adjusted(-0.5, 0.5, 0.5, 0.5))
+    ink.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
 
 def _paint_titles(ink: Ink, frame: Frame, rect: QRectF, scene: Scene, roomy: bool) -> None:

@@ -8,14 +8,20 @@ from PySide6.QtCore import QRectF
 
 from limits.trace import Trace
 from limits.units import Floats
-from limits.verdict.coverage import find_gaps
+from limits.verdict.coverage import GAP_STEPS, find_gaps
 from ui.plot.view import Frame
 
 Indices = NDArray[np.intp]
+_PIECE = 1 << 14
 
 
 def find_breaks(trace: Trace) -> Indices:
     """The index of each point that follows a gap, by the verdict's own rule."""
+    # In pieces that stay in the processor's cache. Most traces have even steps, and so no gap.
+    pieces = (np.diff(trace.hz[first : first + _PIECE + 1]) for first in range(0, len(trace) - 1, _PIECE))
+    extremes = [each for steps in pieces for each in (steps.min(), steps.max())]
+    if not extremes or max(extremes) <= GAP_STEPS * min(extremes):
+        return np.empty(0, np.intp)
     return np.flatnonzero(find_gaps(np.diff(trace.hz))) + 1
 
 
@@ -33,7 +39,7 @@ def outlines(hz: Floats, level: Floats, breaks: Indices, frame: Frame) -> list[t
 
 def _outline(hz: Floats, level: Floats, frame: Frame) -> tuple[Floats, Floats]:
     first, last = frame.edges_hz.searchsorted((hz[0], hz[-1]), "right")
-    bounds = np.concatenate(([0], hz.searchsorted(frame.edges_hz[first:last]), [len(hz)]))
+    bounds = np.concatenate(([0], _places(hz, frame.edges_hz[first:last]), [len(hz)]))
     columns = (bounds[1:] > bounds[:-1]).nonzero()[0]
     starts, ends = bounds[columns], bounds[columns + 1]
     levels = np.array(
@@ -52,6 +58,20 @@ def _outline(hz: Floats, level: Floats, frame: Frame) -> tuple[Floats, Floats]:
     counts = np.where(several, 4, 1)
     xs = np.where(several, centres, frame.xs(hz[starts]))
     return xs.repeat(counts), levels[np.arange(4) < counts[:, None]]
+
+
+def _places(hz: Floats, edges_hz: Floats) -> Indices:
+    """As searchsorted. Even steps tell the place at once, which spares a search through a million points."""
+    if len(hz) > _PIECE:
+        places = (
+            np.ceil((edges_hz - hz[0]) * ((len(hz) - 1) / (hz[-1] - hz[0])))
+            .astype(np.intp)
+            .clip(1, len(hz) - 1)
+        )
+        wrong = (hz[places - 1] >= edges_hz) | (hz[places] < edges_hz)
+        places[wrong] = hz.searchsorted(edges_hz[wrong])
+        return np.asarray(places)
+    return hz.searchsorted(edges_hz)
 
 
 def confined(xs: Floats, ys: Floats, box: QRectF) -> Floats:

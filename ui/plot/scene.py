@@ -11,7 +11,7 @@ import numpy as np
 from app.review import Review
 from limits.criteria import Station
 from limits.lines import Limit, LimitLine
-from limits.result import Reading
+from limits.result import Reading, Standing
 from limits.spans import Span as Range
 from limits.spans import hull, subtract, union
 from limits.trace import Origin, Role, Trace
@@ -102,19 +102,40 @@ class Scene:
     @cached_property
     def sweeps(self) -> dict[Trace, Indices]:
         """The traces that are drawn as lines, each with its breaks."""
-        return {trace: find_breaks(trace) for trace in self.traces if trace.role is not Role.FINAL}
+        breaks: dict[tuple[int, int], Indices] = {}
+        sweeps = {}
+        for trace in (each for each in self.traces if each.role is not Role.FINAL):
+            # The detectors of one scan share the memory of their frequencies.
+            if (key := (trace.hz.ctypes.data, len(trace))) not in breaks:
+                breaks[key] = find_breaks(trace)
+            sweeps[trace] = breaks[key]
+        return sweeps
 
     @cached_property
     def finals(self) -> list[Trace]:
         return [trace for trace in self.traces if trace.role is Role.FINAL]
 
     @cached_property
-    def bands(self) -> list[Span]:
+    def worst_first(self) -> list[Reading]:
+        """The readings that prove something or are open."""
+        order = [Standing.EXCEEDED, Standing.OPEN, Standing.MET]
+        marked = (reading for reading in self.readings if reading.standing in order)
+        return sorted(marked, key=lambda reading: (order.index(reading.standing), reading.margin_db or 0))
+
+    @cached_property
+    def other_detectors(self) -> set[Detector]:
+        """Of the lines in its range that are not required."""
+        return {line.detector for line in self.other_lines if line.clipped(*self.range_hz)}
+
+    @cached_property
+    def bands(self) -> tuple[Span, ...]:
         """The bands that have a required line."""
         ranges: dict[str, list[Range]] = {}
         for line in self.lines:
             ranges.setdefault(line.band, []).append((line.start_hz, line.stop_hz))
-        return [Span(band, *each) for band, parts in ranges.items() if band for each in self._joined(parts)]
+        return tuple(
+            Span(band, *each) for band, parts in ranges.items() if band for each in self._joined(parts)
+        )
 
     def _joined(self, parts: list[Range]) -> list[Range]:
         """A band keeps one name across the exempt zones that cut it."""

@@ -53,6 +53,7 @@ class Frame:
     def __init__(self, view: View, area: QRectF, density: float = 1.0) -> None:
         self.view = view
         self.area = area
+        self._left, self._bottom = area.left(), area.bottom()
         self.columns = max(1, round(area.width() * density))
         self._first, last = view.ends
         self._x_scale = area.width() / (last - self._first)
@@ -63,10 +64,10 @@ class Frame:
         self.edges_hz[[0, -1]] = view.start_hz * (1 - 1e-12), view.stop_hz * (1 + 1e-12)
 
     def x(self, hz: float) -> float:
-        return self.area.left() + (self.view.position(hz) - self._first) * self._x_scale
+        return self._left + (self.view.position(hz) - self._first) * self._x_scale
 
     def y(self, level: float) -> float:
-        return self.area.bottom() - (level - self.view.low) * self._y_scale
+        return self._bottom - (level - self.view.low) * self._y_scale
 
     def xs(self, hz: Floats) -> Floats:
         return self.area.left() + ((np.log10(hz) if self.view.log else hz) - self._first) * self._x_scale

@@ -4,12 +4,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QProgressBar
 
 from ui.appearance import current_theme, set_theme
 from ui.assessments.session import AssessmentSession
 from ui.bench.measuring import Measuring
+from ui.launcher import ICON, add_launcher
 from ui.preferences import preferences
 from ui.theme import DARK, LIGHT
 from ui.widgets.labels import show_problem
@@ -33,6 +34,7 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.resize(1280, 720)
+        self.setWindowIcon(QIcon(str(ICON)))
         self.setAcceptDrops(True)
         self.session = session = Session(self)
         self.commands = commands = Commands(self, session)
@@ -90,6 +92,11 @@ class MainWindow(QMainWindow):
         dark.setChecked(current_theme() is DARK)
         commands.menu("View").addMenu(panel_menu)
         commands.add("View", "&Reset the panels", self.docks.reset)
+        commands.add(
+            "Help",
+            "Add a desktop &launcher",
+            lambda: self.session.jobs.run(add_launcher, lambda path: self.session.said.emit(f"Made {path}")),
+        )
         about = f"emcbench {version('emcbench')}\nA workstation for EMC emission measurement."
         commands.add("Help", "&About emcbench", lambda: QMessageBox.about(self, "emcbench", about))
 

@@ -43,7 +43,7 @@ class ProjectActions:
         commands.add("File", "&New project…", self._create, "Ctrl+Shift+N")
         self.open = commands.add("File", "&Open project…", self._open, QKeySequence.StandardKey.Open)
         self._recent_menu = commands.menu("File").addMenu("Open &recent")
-        self.demo = commands.add("File", "Try the &demo", lambda: session.open(_demo))
+        self.demo = commands.add("File", "Try the &demo", self._open_demo)
         commands.menu("File").addSeparator()
         self.import_scans = commands.add("File", "&Import scans…", self._ask_for_scans, "Ctrl+I")
         session.project_changed.connect(self._remember_project)
@@ -82,6 +82,13 @@ class ProjectActions:
         preferences().setValue("operator", review.details.operator)
         self._session.show_project(project, review.run_id)
         self._session.said.emit(f"Stored in {project.path}")
+
+    def _open_demo(self) -> None:
+        if not demo_path().exists():
+            self._session.said.emit(
+                "Measuring the demo on the simulated bench. That takes some seconds, and only this once."
+            )
+        self._session.open(_demo)
 
     def _create(self) -> None:
         if path := ask_to_save(self._window, "Name the new project", "", PROJECTS, replaces=False):

@@ -5,7 +5,7 @@ from pathlib import Path
 from types import TracebackType
 
 from pyqtgraph.util.garbage_collector import GarbageCollector
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 from app.faults import explain
 from ui.appearance import set_theme
@@ -15,21 +15,32 @@ from ui.widgets.labels import show_problem
 from ui.window.main_window import MainWindow
 
 
-def run_window(project: Path | None) -> None:
+def report_errors(window: MainWindow) -> None:
+    """An error that nobody caught is logged and shown, and the window stays."""
+
+    def report(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
+        if isinstance(error, KeyboardInterrupt):
+            window.close()
+        # One in a timer or in painting would otherwise open a message each time.
+        elif not any(box.isVisible() for box in window.findChildren(QMessageBox, "unexpected")):
+            show_problem(window, explain(error)).setObjectName("unexpected")
+
+    sys.excepthook = report
+
+
+def run_window(project: Path | None = None, *, demo: bool = False) -> None:
     application = QApplication(["emcbench"])
+    application.setDesktopFileName("emcbench")
     set_theme(DARK if remembered("theme") == DARK.name else LIGHT)
     # Python would otherwise collect garbage on any thread, and Qt's objects may only die on this one.
     collector = GarbageCollector()
     window = MainWindow()
     collector.timer.setParent(window)
 
-    def report(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
-        if isinstance(error, KeyboardInterrupt):
-            window.close()
-        else:
-            show_problem(window, explain(error))
-
-    sys.excepthook = report
+    application.setWindowIcon(window.windowIcon())
+    report_errors(window)
+    if demo:
+        window.projects.demo.trigger()
     if project:
         window.session.open_path(project)
     window.show()

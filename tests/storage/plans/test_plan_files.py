@@ -8,6 +8,7 @@ import pytest
 from app.plans.basis import basis_of
 from app.plans.checks import check_plan
 from limits.errors import UserError
+from resources import ROOT
 from storage.plans.files import read_plan, shipped_plans, write_plan
 
 STORED = Path(__file__).with_name("plan-format1.toml")
@@ -85,3 +86,18 @@ def test_a_mistake_is_named_with_its_place(tmp_path, right, wrong, said):
 def test_a_place_that_cannot_be_written_is_explained(tmp_path):
     with pytest.raises(UserError, match="Choose another place"):
         write_plan(tmp_path / "missing" / "plan.toml", read_plan(STORED))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Блок питания", "cp1251"), ("电源模块", "gbk"), ("Größe", "cp1252")]
+)
+def test_a_foreign_code_page_is_refused_and_not_garbled(tmp_path, name, encoding):
+    text = re.sub(
+        r'(?m)^name = ".*"', f'name = "{name}"', (ROOT / "plans" / "voltage.toml").read_text("utf-8"), count=1
+    )
+    (path := tmp_path / "plan.toml").write_bytes(text.replace("Ω", "ohm").encode(encoding))
+    if encoding == "cp1252":
+        assert read_plan(path).name == name
+    else:
+        with pytest.raises(UserError, match="Save the file as UTF-8"):
+            read_plan(path)
