@@ -9,7 +9,7 @@ from app.programme import TESTS, USUAL_CLASS, ProgrammeTest, eut_key
 from limits.basis import Basis
 from limits.result import Result, Topic, Verdict
 from storage.limit_files.table import CLASS_ENDING
-from storage.methods import load_method, method_for
+from storage.plans.methods import load_method, method_for
 from storage.plans.plan import Eut, Plan
 from storage.project.file import Project
 from storage.project.records import RunSummary

@@ -24,16 +24,15 @@ from limits.errors import UserError
 from limits.frequency import format_duration, format_frequency, format_range
 from limits.lines import Limit, LimitLine, edition_title
 from storage.limit_files import LimitTable, built_in_tables, find_table
-from storage.limit_files.own import LAB, lab_tables
+from storage.limit_files.own import lab_tables
 from storage.limit_files.sections import ZoneRow
-from ui.limit_editor.dialog import LIMIT_FILES
-from ui.limit_editor.library_buttons import LibraryButtons
 from ui.limit_facts import rules_of, scene_of, zone_effect
 from ui.limit_tree import LAB_HEADING, LimitTree
 from ui.plot.scene import Scene
 from ui.plot.spectrum import SpectrumPlot
 from ui.theme import Theme
 from ui.widgets.fields import row_layout
+from ui.widgets.files import LIMIT_FILES
 from ui.widgets.labels import show_problem, text_label
 from ui.widgets.tables import Column, RowTable
 
@@ -48,6 +47,8 @@ _ZONE_COLUMNS: list[Column[ZoneRow]] = [
 class LimitBrowser(QDialog):
     # The id of the limit to judge with. The dialog closes with it.
     chosen = Signal(str)
+    # With the id of the limit that is shown, or nothing.
+    shown = Signal(str)
 
     def __init__(
         self,
@@ -56,13 +57,12 @@ class LimitBrowser(QDialog):
         current_id: str | None = None,
         *,
         choice: str = "&Use this limit",
-        manages: bool = True,
     ) -> None:
         """`choice` labels the button that emits `chosen`; empty, there is none."""
         super().__init__(parent)
         self.setWindowTitle("Limits")
         self.limit: Limit | None = None
-        self._last_id = ""
+        self._last_id = self.shown_id = ""
         self._theme = theme
         self._tables: dict[str, LimitTable] = {}
         self.search = QLineEdit(placeholderText="Search: ALSE class 5, GPS, dBµA", clearButtonEnabled=True)
@@ -83,10 +83,8 @@ class LimitBrowser(QDialog):
         self.rules.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.zones = RowTable(_ZONE_COLUMNS)
         self.tabs = QTabWidget()
-        self.library = LibraryButtons(theme)
         self.use_button = QPushButton(choice)
         self._lay_out()
-        self.library.setVisible(manages)
         self.use_button.setVisible(bool(choice))
 
         self.search.textChanged.connect(self._narrow)
@@ -97,7 +95,6 @@ class LimitBrowser(QDialog):
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
 
         self.zones.chosen.connect(lambda zone: self._zoom(*zone.range_hz))
-        self.library.changed.connect(self._refill)
 
         problems = self._fill()
         first_id = next(iter(self.tree.leaves))
@@ -122,7 +119,7 @@ class LimitBrowser(QDialog):
             self._add(table, edition_title(table.standard, table.edition))
         return problems
 
-    def _refill(self, limit_id: str) -> None:
+    def refill(self, limit_id: str) -> None:
         self._fill()
         self.show_limit(limit_id or next(iter(self.tree.leaves)))
 
@@ -144,7 +141,8 @@ class LimitBrowser(QDialog):
         sides.setSizes([330, 900])
         layout = QVBoxLayout(self)
         layout.addWidget(sides, 1)
-        layout.addLayout(row_layout(self.library, buttons, stretched=buttons))
+        self.foot = row_layout(buttons, stretched=buttons)
+        layout.addLayout(self.foot)
         self.use_button.setDefault(True)
         self.resize(1240, 660)
 
@@ -194,7 +192,8 @@ class LimitBrowser(QDialog):
         self.remark.clear()
         self.use_button.setEnabled(limit_id is not None)
         self.plot.setEnabled(limit_id is not None)
-        self.library.set_limit(limit_id or "", is_labs=(limit_id or "").startswith(LAB))
+        self.shown_id = limit_id or ""
+        self.shown.emit(self.shown_id)
         if limit_id is None:
             self.limit = None
             self.heading.setText("No limit matches the search")

@@ -44,10 +44,6 @@ class Positioning:
     def disconnect(self) -> Future[None]:
         return self._pool.submit(self._forget)
 
-    def look(self) -> Future[None]:
-        """Read where it stands into the positioner's `last`."""
-        return self._use(Positioner.pose)
-
     def go_to(self, pose: Pose) -> Future[None]:
         cancel = self._cancel
         return self._use(lambda positioner: positioner.move_to(pose, cancel))

@@ -10,7 +10,7 @@ from limits.basis import Basis
 from limits.frequency import format_frequency
 from limits.result import Note, Topic
 from limits.spans import Span, intersect
-from storage.methods import Item, load_method
+from storage.plans.methods import Item, load_method
 from storage.plans.plan import Plan, Setup
 
 Entry = bool | float | str

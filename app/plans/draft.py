@@ -11,10 +11,10 @@ from limits.choice import LimitChoice
 from limits.errors import UserError
 from limits.spans import Span
 from storage.limit_files import copy_of, load_limit
-from storage.methods import Method, Option, load_method, method_for
-from storage.methods.catalogue import OWN_SETUP
 from storage.plans.equipment import Category, Equipment
 from storage.plans.files import SHIPPED, read_plan
+from storage.plans.methods import Method, Option, load_method, method_for
+from storage.plans.methods.catalogue import OWN_SETUP
 from storage.plans.mistakes import position_mistakes
 from storage.plans.plan import LimitPlan, Plan, Position, Setup
 

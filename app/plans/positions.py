@@ -9,8 +9,8 @@ from limits.corrections import TRANSDUCER_UNITS
 from limits.lines import Limit
 from limits.spans import Span, hull, intersect, union
 from limits.units import Floats
-from storage.methods import Method, Options
 from storage.plans.equipment import Category, Equipment
+from storage.plans.methods import Method, Options
 from storage.plans.plan import Position
 
 

@@ -3,8 +3,8 @@
 from limits.basis import Basis
 from limits.corrections import substitution_doubts
 from storage.limit_files import find_table
-from storage.methods import methods
 from storage.plans.equipment import Category
+from storage.plans.methods import methods
 from storage.plans.plan import Plan
 
 

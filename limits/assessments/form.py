@@ -19,10 +19,6 @@ class Kind(Enum):
     TIME = auto()
     PATTERN = auto()
 
-    @property
-    def is_recording(self) -> bool:
-        return self in (Kind.SPECTRUM, Kind.TIME, Kind.PATTERN)
-
 
 @dataclass(frozen=True)
 class Field:

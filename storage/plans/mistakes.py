@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from limits.errors import UserError
-from storage.methods import load_method
+from storage.plans.methods import load_method
 from storage.plans.plan import Plan, Position, Setup
 
 _FALLS = "range_hz: the range does not rise. Give the lower frequency first."

@@ -14,7 +14,7 @@ from storage.project.search import Query
 from tests.benchmarks.judging import BASIS, traces_of
 from tests.benchmarks.ratios import Row, growth, seconds
 from ui.picture.headless import ensure_application
-from ui.window.main_window import MainWindow
+from ui.shell.main_window import MainWindow
 
 
 def project_of(path, count):

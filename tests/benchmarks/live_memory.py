@@ -9,7 +9,7 @@ from PySide6.QtCore import QEventLoop, QTimer
 from app.bench.worker import Simulation
 from tests.benchmarks.ratios import Row
 from ui.picture.headless import ensure_application
-from ui.window.main_window import MainWindow
+from ui.shell.main_window import MainWindow
 
 
 def wait_until(condition):

@@ -5,7 +5,7 @@ import pytest
 from limits.errors import UserError
 from storage.guides import guides, read_guide
 from storage.limit_files import limit_ids, load_limit
-from storage.methods import method_for
+from storage.plans.methods import method_for
 
 (GUIDE,) = [each for each in guides() if each.title == "CISPR 11:2004"]
 

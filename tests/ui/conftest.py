@@ -6,8 +6,8 @@ from PySide6.QtCore import QCoreApplication, QEvent
 
 from tests.ui.driving import User
 from ui.appearance import set_theme
+from ui.shell.main_window import MainWindow
 from ui.theme import LIGHT
-from ui.window.main_window import MainWindow
 
 
 @pytest.fixture(autouse=True)

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 from limits.choice import LimitChoice
 from storage.limit_files import limit_ids, load_limit
 from storage.limit_files.grid import PK, STOP
-from ui.limit_browser import LimitBrowser
 from ui.limit_editor.dialog import Answer, LimitEditor
+from ui.limit_editor.library import LimitLibrary
 from ui.theme import LIGHT
 
 VOLTAGE = "cispr25-2008/voltage/class5"
@@ -115,7 +115,7 @@ def test_it_asks_before_discarding_even_a_cell_that_is_being_typed(qtbot, editor
 
 
 def test_copy_edit_export_remove_and_add_in_the_browser(qtbot, answer, monkeypatch, tmp_path):
-    browser = LimitBrowser(None, LIGHT, VOLTAGE)
+    browser = LimitLibrary(None, LIGHT, VOLTAGE)
     qtbot.addWidget(browser)
     assert not browser.library.edit.isEnabled()
     browser.library.copy.click()

@@ -15,8 +15,8 @@ from ui.analysis.compare_dialog import CompareDialog, compared
 from ui.analysis.overlays import Overlay, overlay_curves
 from ui.analysis.tabs import ClassesTab, HarmonicsTab
 from ui.appearance import current_theme
+from ui.parts import Parts
 from ui.plot.scene import Scene
-from ui.window.parts import Parts
 
 _MOST_OVERLAYS = 8
 _HOW_TO_SELECT = "Ctrl+click adds a run to the selection in the list."

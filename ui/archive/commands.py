@@ -12,9 +12,9 @@ from ui.archive.batch_dialog import BatchDialog
 from ui.archive.order_dialogs import FolderDialog, JudgeAgainDialog
 from ui.archive.overview import OverviewDialog
 from ui.judging.basis_editor import basis_for
+from ui.parts import Parts
 from ui.preferences import remembered
 from ui.widgets.files import ask_for_folder
-from ui.window.parts import Parts
 
 
 class ArchiveActions:

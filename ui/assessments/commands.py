@@ -23,12 +23,12 @@ from ui.assessments.panels import AssessmentList, InputPanel, card_of
 from ui.assessments.picture import render_assessment
 from ui.assessments.radio_wizard import RadioWizard
 from ui.assessments.taking import Taking
+from ui.parts import Parts
 from ui.preferences import remembered
 from ui.widgets.fields import scrolling
 from ui.widgets.labels import show_problem
 from ui.widgets.tables import Column
 from ui.window.export_actions import PagePicture
-from ui.window.parts import Parts
 
 _TEST_COLUMNS: list[Column[Test]] = [
     Column("Standard", lambda test: test.standard),

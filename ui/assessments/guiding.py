@@ -15,10 +15,10 @@ from instruments.errors import Cancelled
 from limits.assessments.record import Assessment
 from storage.project.file import Project
 from storage.project.records import AssessmentSummary
-from ui.assessments.session import AssessmentSession
 from ui.bench.bench import Activity
 from ui.bench.run_bar import RunBar
-from ui.window.parts import Parts
+from ui.parts import Parts
+from ui.window.assessment_session import AssessmentSession
 
 _TICK_MS = 30
 

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QVBoxLayout, QWidget
 from limits.assessments.catalogue import TESTS
 from storage.project.records import AssessmentSummary
 from ui.assessments.form import InputForm
-from ui.assessments.session import AssessmentSession
 from ui.widgets.cards import Card, CardDelegate, outcome_text
 from ui.widgets.fields import Choice, empty, form_layout, push_button, row_layout, scrolling
 from ui.widgets.labels import heading, tooltip
+from ui.window.assessment_session import AssessmentSession
 
 _DETAILS = {
     "eut": "EUT",

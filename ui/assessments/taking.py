@@ -15,9 +15,9 @@ from limits.errors import MissingInformation
 from storage.project.records import RunSummary
 from storage.scans import ScanHints
 from ui.assessments.dialogs import PickDialog, SpectrumDialog
-from ui.assessments.session import AssessmentSession
 from ui.widgets.files import TABLES, ask_to_open
 from ui.widgets.tables import Column
+from ui.window.assessment_session import AssessmentSession
 from ui.window.session import Session
 
 _RUN_COLUMNS: list[Column[RunSummary]] = [

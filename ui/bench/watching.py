@@ -17,7 +17,7 @@ from instruments.receiver import ReadingRequest, Stage
 from limits.errors import UserError
 from limits.result import Note, Topic
 from limits.trace import Overload, Trace
-from storage.methods import method_for
+from storage.plans.methods import method_for
 from storage.project.file import Project
 from storage.project.records import RunDetails
 from ui.bench.bench import Activity, Bench

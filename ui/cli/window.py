@@ -23,7 +23,7 @@ def open_window(project: Annotated[Path | None, Argument(help="An .emcproj file.
             "There is no display for the window. `emcbench --help` lists the commands, which need none."
         )
     require_qt(window=True)
-    from ui.window.start import run_window
+    from ui.shell.start import run_window
 
     run_window(project)
 
@@ -32,7 +32,7 @@ def demo(png: Picture = None) -> None:
     """Open a demo project of simulated runs. With --png or no display, write its picture instead."""
     if png is None and has_display():
         require_qt(window=True)
-        from ui.window.start import run_window
+        from ui.shell.start import run_window
 
         run_window(demo=True)
         return

@@ -118,9 +118,9 @@ class BasisEditor(QWidget):
         self._change_criteria(replace(self.basis.criteria, accepted=accepted))
 
     def browse(self) -> None:
-        from ui.limit_browser import LimitBrowser
+        from ui.limit_editor.library import LimitLibrary
 
-        browser = LimitBrowser(self, current_theme(), self.basis.choice.id)
+        browser = LimitLibrary(self, current_theme(), self.basis.choice.id)
         browser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         browser.chosen.connect(self.picker.choose)
         browser.open()

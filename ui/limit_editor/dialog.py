@@ -20,16 +20,16 @@ from app import lab_limits
 from limits.errors import UserError
 from storage.limit_files import find_table
 from storage.limit_files.grid import LEVEL_COLUMNS, Grid
+from ui.limit_browser import LimitBrowser
 from ui.limit_editor.grid_view import GridView
 from ui.limit_editor.head_form import HeadForm
 from ui.limit_editor.history import History
 from ui.limit_editor.preview import Preview
 from ui.theme import Theme
 from ui.widgets.fields import push_button, row_layout
-from ui.widgets.files import ask_to_open, ask_to_save
+from ui.widgets.files import LIMIT_FILES, ask_to_open, ask_to_save
 from ui.widgets.labels import show_problem, text_label
 
-LIMIT_FILES = "Limit files and tables (*.toml *.csv *.tsv *.txt *.xlsx);;All files (*)"
 Key = QKeySequence.StandardKey
 Answer = QMessageBox.StandardButton
 
@@ -210,11 +210,7 @@ class LimitEditor(QDialog):
         self.history.change(grid.shifted(self.offset.value(), places))
 
     def _browse(self) -> None:
-        from ui.limit_browser import LimitBrowser
-
-        browser = LimitBrowser(
-            self, self._theme, self.table_id, choice="&Edit, or copy if built in", manages=False
-        )
+        browser = LimitBrowser(self, self._theme, self.table_id, choice="&Edit, or copy if built in")
         browser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         browser.chosen.connect(self.edit)
         browser.open()

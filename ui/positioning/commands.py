@@ -3,11 +3,11 @@
 from PySide6.QtCore import Qt
 
 from app.bench.bearings import is_maximised
+from ui.parts import Parts
 from ui.positioning.directions import DirectionsPanel
 from ui.positioning.hookup_dialog import HookupDialog
 from ui.positioning.panel import PositionerPanel
 from ui.widgets.fields import scrolling
-from ui.window.parts import Parts
 
 
 class PositioningActions:

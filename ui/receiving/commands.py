@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from ui.judging.basis_editor import basis_for
+from ui.parts import Parts
 from ui.preferences import remembered
 from ui.widgets.files import ask_to_open
-from ui.window.parts import Parts
 
 _KINDS = "Waveforms (*.csv *.txt *.npy *.sigmf-meta);;All files (*)"
 

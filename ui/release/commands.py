@@ -13,7 +13,7 @@ from app.programme import add_programme, keep_plan, plan_for
 from app.release import Outcome, releases
 from storage.plans.plan import Plan
 from storage.project.file import Project
-from ui.window.parts import Parts
+from ui.parts import Parts
 
 if TYPE_CHECKING:
     from ui.release.overview import ReleaseOverview

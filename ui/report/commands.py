@@ -7,9 +7,9 @@ from pathlib import Path
 from app.batch import Done, on_each_run
 from app.review import Review
 from ui.archive.batch_dialog import BatchDialog
+from ui.parts import Parts
 from ui.picture import save_picture
 from ui.widgets.files import ask_for_folder, file_name
-from ui.window.parts import Parts
 
 
 def _save_into(folder: Path, review: Review) -> Done:

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 
-from ui.window.parts import Parts
+from ui.parts import Parts
 
 
 def install(parts: Parts) -> object:

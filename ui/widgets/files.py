@@ -9,6 +9,7 @@ from ui.preferences import preferences, remembered
 
 PROJECTS = "emcbench projects (*.emcproj)"
 PICTURES = "PNG picture (*.png);;SVG drawing (*.svg)"
+LIMIT_FILES = "Limit files and tables (*.toml *.csv *.tsv *.txt *.xlsx);;All files (*)"
 TABLES = "Scans and tables (*.csv *.txt *.dat *.asc *.tsv *.xlsx *.s2p);;All files (*)"
 
 

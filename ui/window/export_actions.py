@@ -38,8 +38,8 @@ class ExportActions:
         commands.menu("File").addSeparator()
         self.copy = add("&Copy picture", partial(self._copy, zoomed=False), "Ctrl+Shift+C", when=has_picture)
         self.save = add("&Save picture…", partial(self._save, zoomed=False), "Ctrl+S", when=has_picture)
-        self.copy_zoomed = add("Copy &zoomed view", partial(self._copy, zoomed=True), "Ctrl+Alt+C")
-        self.save_zoomed = add("Save zoomed &view…", partial(self._save, zoomed=True), "Ctrl+Shift+S")
+        add("Copy &zoomed view", partial(self._copy, zoomed=True), "Ctrl+Alt+C")
+        add("Save zoomed &view…", partial(self._save, zoomed=True), "Ctrl+Shift+S")
         add("&Export raw traces…", self._export_traces)
 
     def _copy(self, zoomed: bool) -> None:

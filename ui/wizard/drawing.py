@@ -9,7 +9,7 @@ from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QWidget
 
 from limits.result import Verdict
-from storage.methods import Drawing
+from storage.plans.methods import Drawing
 from ui.appearance import current_theme
 from ui.theme import LIGHT, Theme
 

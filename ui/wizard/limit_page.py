@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from app.plans.draft import Draft
-from storage.methods import method_for, methods
+from storage.plans.methods import method_for, methods
 from ui.appearance import current_theme
 from ui.judging.basis_editor import BasisEditor
 from ui.plot.scene import Scene

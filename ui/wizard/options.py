@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QWidget
 
 from app.plans.draft import Draft
 from limits.errors import UserError
-from storage.methods import Option
+from storage.plans.methods import Option
 from ui.widgets.fields import FrequencyField, empty
 from ui.widgets.labels import show_problem, text_label, tooltip
 

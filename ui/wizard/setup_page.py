@@ -19,7 +19,7 @@ from app.plans.draft import Draft
 from limits.errors import UserError
 from limits.frequency import format_frequency
 from limits.result import Verdict
-from storage.methods import Item
+from storage.plans.methods import Item
 from ui.widgets.fields import empty, push_button, scrolling
 from ui.widgets.labels import colour_text, heading, show_problem, text_label, tooltip
 from ui.wizard.drawing import DrawingView

@@ -13,9 +13,9 @@ from instruments.drivers import connect
 from instruments.simulator import serve
 from limits.choice import LimitChoice
 from storage.limit_files import load_limit
-from storage.methods import method_for
 from storage.plans.equipment import Equipment
 from storage.plans.files import SHIPPED, read_plan
+from storage.plans.methods import method_for
 from storage.plans.plan import LimitPlan, Plan, Position, Setup
 from storage.project.file import Project
 

@@ -8,7 +8,7 @@ from limits.choice import LimitChoice
 from limits.result import Topic
 from limits.verdict.judge import judge
 from storage.limit_files import load_limit
-from storage.methods import method_for
+from storage.plans.methods import method_for
 from tests.builders import AV, PK, QP, basis, final, scan
 
 LW, MW, SW, LOW_VHF = (0.15, 0.3), (0.53, 2), (5.9, 6.2), (30, 54)

@@ -10,7 +10,7 @@ from limits.result import Topic
 from limits.units import Unit
 from limits.verdict.judge import judge
 from storage.limit_files import limit_ids, load_limit
-from storage.methods import method_for
+from storage.plans.methods import method_for
 from tests.builders import AV, PK, QP, basis, scan
 
 FAMILIES = ("cispr25-2016/", "cispr25-2021/", "cispr32/", "fcc15b/", "un-r10/")

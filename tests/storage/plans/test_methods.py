@@ -3,8 +3,8 @@ from xml.etree import ElementTree
 import pytest
 
 from limits.errors import UserError
-from storage.methods import load_method, method_for, methods
-from storage.methods.catalogue import read_method
+from storage.plans.methods import load_method, method_for, methods
+from storage.plans.methods.catalogue import read_method
 
 CISPR_25 = ["voltage", "current", "alse", "tem", "stripline", "vehicle"]
 

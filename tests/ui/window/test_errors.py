@@ -6,7 +6,7 @@ from app.home import settings_folder
 from limits.units import Detector
 from tests.builders import scan, store
 from ui.launcher import add_launcher
-from ui.window.start import report_errors
+from ui.shell.start import report_errors
 
 
 @pytest.mark.parametrize("in_job", [False, True])

@@ -9,8 +9,8 @@ from tests.builders import write_scan
 from tests.ui.driving import LEFT
 from ui.appearance import current_theme
 from ui.limit_browser import LimitBrowser
+from ui.shell.main_window import MainWindow
 from ui.window.deleted_runs import DeletedRuns
-from ui.window.main_window import MainWindow
 
 
 @pytest.fixture

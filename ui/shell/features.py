@@ -3,14 +3,13 @@
 from ui.analysis import commands as analysis
 from ui.archive import commands as archive
 from ui.assessments import commands as assessments
-from ui.limit_editor import commands as limit_editor
+from ui.parts import Parts
 from ui.positioning import commands as positioning
 from ui.receiving import commands as receiving
 from ui.release import commands as release
 from ui.report import commands as report
 from ui.series import commands as series
-from ui.window import service_bands
-from ui.window.parts import Parts
+from ui.shell import limit_commands, service_bands
 
 
 def install_features(parts: Parts) -> list[object]:
@@ -24,7 +23,7 @@ def install_features(parts: Parts) -> list[object]:
             report,
             positioning,
             assessments,
-            limit_editor,
+            limit_commands,
             series,
             release,
             service_bands,

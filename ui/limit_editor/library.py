@@ -1,4 +1,4 @@
-"""The limit browser's buttons for making, adding, sharing and removing the lab's limits."""
+"""The limit browser with buttons for making, adding, sharing and removing the lab's limits."""
 
 from collections.abc import Callable
 
@@ -8,11 +8,12 @@ from PySide6.QtWidgets import QHBoxLayout, QMessageBox, QPushButton, QWidget
 from app import lab_limits
 from limits.errors import UserError
 from storage.limit_files import find_table
-from storage.limit_files.own import is_table
-from ui.limit_editor.dialog import LIMIT_FILES, LimitEditor, ask_to_export
+from storage.limit_files.own import LAB, is_table
+from ui.limit_browser import LimitBrowser
+from ui.limit_editor.dialog import LimitEditor, ask_to_export
 from ui.theme import Theme
 from ui.widgets.fields import push_button
-from ui.widgets.files import ask_to_open
+from ui.widgets.files import LIMIT_FILES, ask_to_open
 from ui.widgets.labels import show_problem
 
 
@@ -43,11 +44,11 @@ class LibraryButtons(QWidget):
         self.export = self._button("E&xport…", "Write a file to send to a colleague", self._export)
         self.remove = self._button("&Remove", "Take it out of the lab's limits", self._remove)
 
-    def set_limit(self, limit_id: str, *, is_labs: bool) -> None:
+    def set_limit(self, limit_id: str) -> None:
         self._limit_id = limit_id
         self.copy.setEnabled(bool(limit_id))
         for button in (self.edit, self.export, self.remove):
-            button.setEnabled(is_labs)
+            button.setEnabled(limit_id.startswith(LAB))
 
     def _button(self, text: str, hint: str, perform: Callable[[], None]) -> QPushButton:
         def run() -> None:
@@ -90,3 +91,13 @@ class LibraryButtons(QWidget):
         if QMessageBox.question(self, "Limits", question) == QMessageBox.StandardButton.Yes:
             lab_limits.remove(find_table(self._limit_id).id)
             self.changed.emit("")
+
+
+class LimitLibrary(LimitBrowser):
+    def __init__(self, parent: QWidget | None, theme: Theme, current_id: str, **options: str) -> None:
+        super().__init__(parent, theme, current_id, **options)
+        self.library = LibraryButtons(theme)
+        self.foot.insertWidget(0, self.library)
+        self.library.set_limit(self.shown_id)
+        self.shown.connect(self.library.set_limit)
+        self.library.changed.connect(self.refill)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 
 from ui.appearance import current_theme
-from ui.window.parts import Parts
+from ui.parts import Parts
 
 if TYPE_CHECKING:
     from ui.limit_editor.dialog import LimitEditor
@@ -32,11 +32,11 @@ class LimitCommands:
 
     def browse(self) -> None:
         """It needs no run, unlike the Browse button beside a limit."""
-        from ui.limit_browser import LimitBrowser
+        from ui.limit_editor.library import LimitLibrary
 
         picker = self._parts.panels.editor.picker
         choice = "&Use this limit" if self._parts.commands.can_judge() else ""
-        browser = LimitBrowser(self._parts.commands.window, current_theme(), picker.choice.id, choice=choice)
+        browser = LimitLibrary(self._parts.commands.window, current_theme(), picker.choice.id, choice=choice)
         browser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         browser.chosen.connect(picker.choose)
         browser.finished.connect(lambda: self._offer_anew())

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from storage.project.records import RunSummary
-from ui.assessments.session import AssessmentSession
 from ui.bench.measuring import Measuring
+from ui.window.assessment_session import AssessmentSession
 from ui.window.commands import Commands
 from ui.window.docks import Docks
 from ui.window.export_actions import ExportActions

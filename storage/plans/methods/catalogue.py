@@ -7,7 +7,7 @@ from pathlib import Path
 from limits.errors import UserError
 from resources import ROOT
 from storage.limit_files.table import CLASS_ENDING
-from storage.methods.schema import FORMAT, Method
+from storage.plans.methods.schema import FORMAT, Method
 from storage.toml_files import Document, TomlFormat
 
 BUILT_IN = ROOT / "methods"

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from app.faults import explain
 from ui.appearance import set_theme
 from ui.preferences import remembered
+from ui.shell.main_window import MainWindow
 from ui.theme import DARK, LIGHT
 from ui.widgets.labels import show_problem
-from ui.window.main_window import MainWindow
 
 
 def report_errors(window: MainWindow) -> None:

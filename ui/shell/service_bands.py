@@ -5,8 +5,8 @@ from functools import partial
 
 from app.review import Review
 from limits.zones import ZoneKind
+from ui.parts import Parts
 from ui.plot.scene import Scene
-from ui.window.parts import Parts
 
 _ENTRIES = {ZoneKind.SAFETY: "Sa&fety service bands", ZoneKind.SENSITIVE: "Se&nsitive service bands"}
 

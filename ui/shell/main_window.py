@@ -8,19 +8,19 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeyS
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QProgressBar
 
 from ui.appearance import current_theme, set_theme
-from ui.assessments.session import AssessmentSession
 from ui.bench.measuring import Measuring
 from ui.launcher import ICON, add_launcher
+from ui.parts import Parts
 from ui.preferences import preferences
+from ui.shell.features import install_features
 from ui.theme import DARK, LIGHT
 from ui.widgets.labels import show_problem
+from ui.window.assessment_session import AssessmentSession
 from ui.window.commands import Commands
 from ui.window.deleted_runs import add_delete_actions
 from ui.window.docks import Docks
 from ui.window.export_actions import ExportActions
-from ui.window.features import install_features
 from ui.window.pages import Pages
-from ui.window.parts import Parts
 from ui.window.project_actions import ProjectActions
 from ui.window.review_panels import ReviewPanels
 from ui.window.run_finder import RunFinder
