@@ -8,7 +8,7 @@ from pathlib import Path
 from app.importing import review_scans
 from app.review import Review
 from app.runs import store_run
-from instruments.software.bands import BANDS
+from instruments.software.bands import BANDS, OutOfReach
 from limits.basis import Basis
 from limits.capture import Capture, mixed
 from limits.errors import UserError
@@ -47,7 +47,7 @@ Progress = Callable[[str, float], object]
 
 
 def received(file: CaptureFile, order: Reception, progress: Progress = lambda *_: None) -> ScanFile:
-    from instruments.software.receiver import OutOfReach, receive
+    from instruments.software.receiver import receive
 
     chosen = [_channel(file, name) for name in order.channels or ("1",)]
     clipping = {each.name: _clipping(file, each, order, progress) for each in chosen}
@@ -87,7 +87,7 @@ def received(file: CaptureFile, order: Reception, progress: Progress = lambda *_
                 for detector, levels in found.levels.items()
             ]
     if not traces:
-        raise UserError(f"{file.name} gives no spectrum: " + " Also, ".join(dict.fromkeys(refusals)))
+        raise UserError(f"{file.name} gives no spectrum: {refusals[0]}")
     remarks += [f"A band is left out: {cause}" for cause in refusals]
     return ScanFile(
         file.name,

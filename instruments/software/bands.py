@@ -2,6 +2,12 @@
 
 from dataclasses import dataclass
 
+from limits.errors import UserError
+
+
+class OutOfReach(UserError):
+    """The waveform is too slow, too short or too long for a band. Its message follows the file's name."""
+
 
 @dataclass(frozen=True)
 class Band:

@@ -7,12 +7,11 @@ from math import ceil, floor
 import numpy as np
 
 from instruments.software import periodic, resampling
-from instruments.software.bands import Band
+from instruments.software.bands import Band, OutOfReach
 from instruments.software.detectors import PeakDetector, WeightingDetectors
 from instruments.software.filter_bank import FRAMES, GUARD, FilterBank, Frames, block_s, skirt_hz
 from instruments.software.signal import LARGEST_BLOCK, signal_of
 from limits.capture import Capture, Polyline, Waveform
-from limits.errors import UserError
 from limits.frequency import format_duration, format_frequency, format_range
 from limits.units import Detector, Floats
 
@@ -25,10 +24,6 @@ _KEPT_BYTES = 256 << 20
 
 # It is told how much of a pass is done, from 0 to 1, and may raise Cancelled.
 Progress = Callable[[float], object]
-
-
-class OutOfReach(UserError):
-    """The capture is too slow or too short for this band."""
 
 
 @dataclass

@@ -9,8 +9,8 @@ from math import ceil
 
 import numpy as np
 
+from instruments.software.bands import OutOfReach
 from limits.capture import Capture, Polyline
-from limits.errors import UserError
 from limits.frequency import format_duration, format_frequency
 from limits.units import Floats
 
@@ -36,7 +36,7 @@ def resampled(line: Polyline, top_hz: float, heed_stop: Callable[[], object]) ->
     """Its ends are joined, as those of one period."""
     length = max(ceil(line.duration_s * top_hz * _OVERSAMPLING), 16)
     if length > _MOST_SAMPLES:
-        raise UserError(
+        raise OutOfReach(
             f"{format_duration(line.duration_s)} up to {format_frequency(top_hz, 3)} is too much to "
             "resample. "
             "Narrow the range, or export a few periods and declare them periodic."

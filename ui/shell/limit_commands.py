@@ -17,7 +17,7 @@ class LimitCommands:
         self.editor: LimitEditor | None = None
         commands = parts.commands
         commands.menu("Judge").addSeparator()
-        commands.add("Judge", "Limit li&brary…", self.browse)
+        commands.add("Judge", "Limit &library…", self.browse)
         commands.add("Judge", "Limit &editor…", self.edit)
         commands.close_guards.append(lambda: self.editor is None or self.editor.close())
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabWidget, QWidget
+from PySide6.QtCore import QByteArray, Qt, QTimer
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QMenu, QTabBar, QTabWidget, QWidget
 
 from ui.preferences import preferences
 
@@ -11,6 +11,8 @@ Area = Qt.DockWidgetArea
 # The first sizes, in average characters across and in lines down.
 _WIDTHS = {Area.LeftDockWidgetArea: 36, Area.RightDockWidgetArea: 53}
 _BOTTOM_LINES = 10
+# A maximised window restores its state once more within this time.
+_RESTORED_AGAIN_MS = 300
 
 
 class Docks:
@@ -59,12 +61,15 @@ class Docks:
         if isinstance(geometry, QByteArray) and isinstance(state, QByteArray):
             self._window.restoreGeometry(geometry)
             self._window.restoreState(state)
+            for delay_ms in (0, _RESTORED_AGAIN_MS):
+                QTimer.singleShot(delay_ms, self._window, self._tidy)
         self.update()
 
     def reset(self) -> None:
         self._aside.clear()
         self._window.restoreState(self._default)
         self.update()
+        self._tidy()
 
     def update(self) -> None:
         returned, uncovered = [], []
@@ -82,6 +87,18 @@ class Docks:
         # Of those that lie behind each other, the one that was added first ends up in front.
         for dock in [*reversed(uncovered), *reversed(returned)]:
             dock.raise_()
+
+    def _tidy(self) -> None:
+        """Restoring leaves Qt's former tab bars on show. Only those in use follow a change of title."""
+        for dock in self._aside:
+            dock.hide()
+        for title, dock in self.by_title.items():
+            dock.setWindowTitle(f"{title} ")
+        for bar in self._window.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
+            if not bar.tabText(0).endswith(" "):
+                bar.hide()
+        for title, dock in self.by_title.items():
+            dock.setWindowTitle(title)
 
     def bring_up(self, title: str) -> None:
         self.update()

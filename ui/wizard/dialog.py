@@ -117,7 +117,7 @@ class PlanWizard(QDialog):
         page = self._pages[index]
         page.refresh()
         self._stack.setCurrentWidget(page)
-        page.setFocus()
+        page.first_field.setFocus()
         self._enable()
 
     def _take_typing(self) -> None:

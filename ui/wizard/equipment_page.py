@@ -83,7 +83,7 @@ class EquipmentPage(Page):
         layout.addWidget(self.table, 4)
         layout.addLayout(buttons)
         layout.addLayout(below, 5)
-        self.setFocusProxy(self.positions_button)
+        self.first_field = self.positions_button
 
     def refresh(self) -> None:
         method = self.draft.method

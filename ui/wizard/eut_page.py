@@ -53,7 +53,7 @@ class EutPage(Page):
         layout.addLayout(form, 3)
         layout.addSpacing(24)
         layout.addLayout(modes, 2)
-        self.setFocusProxy(self.fields["name"])
+        self.first_field = self.fields["name"]
 
         self.description.textChanged.connect(lambda: self._set("description", self.description.toPlainText()))
         self.operator.textChanged.connect(self._set_operator)

@@ -67,7 +67,7 @@ class LimitPage(Page):
         layout.setContentsMargins(0, 0, 9, 0)
         layout.addWidget(self.editor, 11)
         layout.addLayout(right, 9)
-        self.setFocusProxy(self.editor.picker.standard)
+        self.first_field = self.editor.picker.standard
 
         self.editor.changed.connect(self._take_basis)
         self.setup.activated.connect(lambda: draft.set_method(self.setup.value))

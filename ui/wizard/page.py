@@ -13,6 +13,8 @@ class Page(QWidget):
     def __init__(self, draft: Draft) -> None:
         super().__init__()
         self.draft = draft
+        # It gets the focus. As a focus proxy, it would make Tab skip what comes before it.
+        self.first_field: QWidget = self
 
     def refresh(self) -> None:
         """Show the draft, which another page may have changed."""

@@ -110,7 +110,7 @@ class SetupPage(Page):
                 self._grid.addWidget(widget, row, column)
             self.setTabOrder(before, field)
             before = field
-        self.setFocusProxy(next(iter(self.fields.values()), self.clear_button))
+        self.first_field = next(iter(self.fields.values()), self.clear_button)
         self._check()
 
     def _field_for(self, item: Item) -> QLineEdit | QCheckBox:

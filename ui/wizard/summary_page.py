@@ -62,7 +62,7 @@ class SummaryPage(Page):
         layout = QVBoxLayout(self)
         layout.addLayout(name)
         layout.addLayout(sides, 1)
-        self.setFocusProxy(self.name)
+        self.first_field = self.name
 
         self.name.textChanged.connect(self._rename)
         self.procedure.changed.connect(self.refresh)

@@ -1,6 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtWidgets import QTabBar
 
 from app.home import default_project
 from app.runs import open_run
@@ -161,6 +162,16 @@ def test_theme_and_docks_are_remembered(user, panels, qtbot):
     again.session.open_path(default_project())
     user.until(lambda: again.session.review)
     assert [again.docks.by_title[title].isVisible() for title in ("Runs", "Results")] == [True, False]
+    again.docks.reset()
+    qtbot.wait(1)
+    bars = [
+        bar
+        for bar in again.findChildren(QTabBar)
+        if bar.parent() is again and not bar.visibleRegion().isEmpty()
+    ]
+    assert [[bar.tabText(tab) for tab in range(bar.count())] for bar in bars] == [
+        ["Limit", "Details", "Receiver", "Meters", "Log"]
+    ]
     again.close()
 
 
