@@ -10,7 +10,7 @@ from limits.errors import UserError
 from limits.trace import Origin, Overload, Role, Trace
 from limits.units import DBM_TO_DBUV, Floats, Unit
 from storage.tabular import Sheet, find_layout, open_sheet, read_bytes, read_table
-from storage.tabular.headings import seconds_in
+from storage.tabular.headings import seconds_in, time_column
 
 _LINEAR = re.compile(r"[(\[_ ]([munµ]?[vw]|volts?|watts?)[)\]]?\s*$", re.IGNORECASE)
 
@@ -65,8 +65,10 @@ def _columns(sheet: Sheet) -> tuple[tuple[str, ...], Floats, Floats]:
             f"{sheet.name} holds no table of numbers. It needs a column of times or angles, and one of "
             "levels."
         ) from None
-    table = read_table(sheet, layout.start, layout.stop, numeric=(0, 1))
-    headings, x, y = (*layout.headings, "", "")[:2], table.columns[0], table.columns[1]
+    places = (1, 0) if time_column(layout.headings) == 1 else (0, 1)
+    table = read_table(sheet, layout.start, layout.stop, numeric=places)
+    headings = tuple((*layout.headings, "", "")[place] for place in places)
+    x, y = (table.columns[place] for place in places)
     if _LINEAR.search(headings[1]) or sheet.find(r"y-Unit,(v|w|volts?|watts?)\b", 0, 200) is not None:
         raise UserError(f"{sheet.name} has its levels in volts or watts. Export them in dB.")
     if (empty := np.flatnonzero(np.isnan(x + y))).size:

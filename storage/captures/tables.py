@@ -10,7 +10,7 @@ from limits.errors import MissingInformation, Question, UserError
 from limits.units import Floats, Unit
 from storage.captures.capture_file import CaptureFile, CaptureHints, Channel
 from storage.tabular import Sheet, Table, open_sheet, parse_number, read_bytes, read_table
-from storage.tabular.headings import seconds_in
+from storage.tabular.headings import seconds_in, time_column
 from storage.tabular.sheet import HEAD_ROWS
 
 _SPICE_NAME = re.compile(r"-?(v|i[a-z]?)\(.+\).*", re.IGNORECASE)
@@ -60,7 +60,17 @@ def _head(sheet: Sheet) -> tuple[int, list[str]]:
     """The first row of numbers, and a heading for each of its columns."""
     above: list[list[str]] = []
     for start, cells in sheet.rows(0, HEAD_ROWS):
+        is_headed = bool(above) and len(above[-1]) >= len(cells) and time_column(above[-1]) is not None
         if any(parse_number(cell) is None for cell in cells):
+            # Numbers right under the headings: a damaged row, or one with a column of text.
+            if (
+                is_headed
+                and not any(map(parse_number, above[-1]))
+                and any(parse_number(cell) is not None for cell in cells)
+            ):
+                raise sheet.error(
+                    start, "this is not a whole row of numbers. Mend it, or remove any column of text."
+                )
             above.append(cells)
             continue
         if above and len(above[-1]) == len(cells) and parse_number(above[-1][0]) is not None:
@@ -85,16 +95,17 @@ def _plain(sheet: Sheet, hints: CaptureHints) -> CaptureFile:
         )
     if len(headings) == 1:
         raise UserError(f"{sheet.name} has one column only. Save it with a column of times, or as .npy.")
-    table, unit_s = read_table(sheet, start, len(sheet), len(headings)), seconds_in(headings[0])
-    is_count = unit_s is None and bool((np.diff(table.columns[0]) == 1).all())
+    at = time_column(headings) or 0
+    table, unit_s = read_table(sheet, start, len(sheet), len(headings)), seconds_in(headings[at])
+    is_count = unit_s is None and bool((np.diff(table.columns[at]) == 1).all())
     if is_count and not hints.rate_hz:
         raise MissingInformation(
             f"{sheet.name} counts its samples, and does not say their rate. Give the rate.", Question.RATE
         )
     times = hints.rate_hz if is_count else None
     simulated = all(map(_SPICE_NAME.fullmatch, headings[1:])) and headings[0].lower() == "time"
-    names = {place: heading or f"CH{place}" for place, heading in enumerate(headings) if place}
-    channels = _channels(table, times or _times(table, 0, unit_s or 1.0, simulated), names)
+    names = {place: heading or f"CH{place}" for place, heading in enumerate(headings) if place != at}
+    channels = _channels(table, times or _times(table, at, unit_s or 1.0, simulated), names)
     return CaptureFile(
         sheet.name, "SPICE export" if simulated else "Table of time and volts", channels, simulated
     )

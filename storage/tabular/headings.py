@@ -1,6 +1,7 @@
 """Where an ordinary table lies in a sheet, and what its columns are called."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from limits.errors import UserError
@@ -9,6 +10,7 @@ from storage.tabular.numbers import is_missing, parse_number
 from storage.tabular.sheet import HEAD_ROWS, SPACES, Sheet
 
 _FREQUENCY = re.compile(r"fr[eé][qck]|^\W*f(?![^\W_])|^\W*f[kmg]?hz|频率|周波数|частота", re.IGNORECASE)
+_TIME = re.compile(r"\W*(time|zeit|seconds?)([\W_]+\w{0,3}s\w{0,6})?\W*", re.IGNORECASE)
 _NOTES = re.compile(r"comment|note|remark|bemerkung", re.IGNORECASE)
 _HERTZ = re.compile(r"(?:(?<![a-z])|(?<=freq)|(?<=frequency)|(?<=^f))([kmg]?hz)(?![a-z])", re.IGNORECASE)
 
@@ -45,6 +47,10 @@ def frequency_unit_in(heading: str) -> str | None:
     """The key of HZ_PER_UNIT that a heading such as "Freq. [MHz]" or "freq_Hz" names, if just one."""
     units = {parse_frequency_unit(found) for found in _HERTZ.findall(heading)}
     return units.pop() if len(units) == 1 else None
+
+
+def time_column(headings: Sequence[str]) -> int | None:
+    return next((place for place, heading in enumerate(headings) if _TIME.fullmatch(heading)), None)
 
 
 def seconds_in(heading: str) -> float | None:

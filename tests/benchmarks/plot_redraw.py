@@ -12,6 +12,7 @@ from tests.benchmarks.ratios import Row, growth, seconds
 from ui.picture.headless import ensure_application
 from ui.plot.scene import Scene
 from ui.plot.spectrum import SpectrumPlot
+from ui.theme import LIGHT
 
 # A drag of 20 pixels a frame, and wheel steps about the middle of the upper decades.
 PAN = [(150e3 / 1.13**step, 2.5e9 / 1.13**step) for step in (-4, -3, -2, -1, 0, 1, 2, 3)]
@@ -35,7 +36,7 @@ def review_of(points):
 
 
 def bare(review):
-    """What pyqtgraph is given: traces and limits. Band names and the legend come on top."""
+    """Traces, limits, band names and legend."""
     return Scene(review.basis.limit.unit, review.traces, tuple(review.required_lines))
 
 
@@ -46,22 +47,31 @@ def own_plot(scene):
     return plot, lambda *ends: plot.set_view(plot.view().between(*ends))
 
 
-def their_plot(review):
-    plot = pg.PlotWidget()
+def their_plot(scene):
+    """The same picture. Each detector's limit lines are one item, which is pyqtgraph's quickest way."""
+    plot = pg.PlotWidget(background="w")
     plot.setLogMode(x=True)
     plot.showGrid(x=True, y=True)
-    for trace in review.traces:
-        plot.plot(trace.hz, trace.level)
-    corners = np.array(
-        [
-            end
-            for line in review.required_lines
-            for end in ((line.start_hz, line.start_level), (line.stop_hz, line.stop_level))
-        ]
-    )
+    plot.setLabels(bottom="Frequency (Hz)", left="Level")
+    plot.addLegend()
+    for trace in scene.traces:
+        plot.plot(trace.hz, trace.level, pen=LIGHT.detectors[trace.detector], name=f"{trace.detector} scan")
     plot.setDownsampling(auto=True, mode="peak")
     plot.setClipToView(True)
-    plot.addItem(pg.PlotCurveItem(np.log10(corners[:, 0]), corners[:, 1], connect="pairs"))
+    for detector in {line.detector for line in scene.lines}:
+        lines = [line for line in scene.lines if line.detector is detector]
+        hz, db = np.array(
+            [
+                end
+                for line in lines
+                for end in ((line.start_hz, line.start_level), (line.stop_hz, line.stop_level))
+            ]
+        ).T
+        pen = pg.mkPen(LIGHT.detectors[detector], width=2)
+        plot.addItem(pg.PlotCurveItem(np.log10(hz), db, connect="pairs", pen=pen, name=f"{detector} limit"))
+    for band in scene.bands:
+        plot.addItem(name := pg.TextItem(band.label))
+        name.setPos(np.log10(band.start_hz), 69)
     plot.setYRange(-10, 70)
     return plot, lambda *ends: plot.setXRange(*np.log10(ends), padding=0)
 
@@ -69,7 +79,7 @@ def their_plot(review):
 def rows(_):
     ensure_application()
     review = review_of(1_000_000)
-    own, marked, theirs = own_plot(bare(review)), own_plot(Scene.of_review(review)), their_plot(review)
+    own, marked, theirs = own_plot(bare(review)), own_plot(Scene.of_review(review)), their_plot(bare(review))
 
     def own_anew(*_):
         own[0].canvas.show_content(bare(review), set())

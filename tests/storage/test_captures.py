@@ -45,6 +45,11 @@ def test_text_as_people_save_it(tmp_path, text, encoding):
     )
 
 
+def test_the_time_need_not_come_first(tmp_path):
+    (channel,) = read_capture(saved(tmp_path, "CH1,Time (ms)\n1,0\n2,0.5\n3,1\n")).channels
+    assert (channel.waveform.rate_hz, samples(channel)) == (2000, [1, 2, 3])
+
+
 def test_spice_is_simulated_uneven_and_may_hold_currents(tmp_path):
     file = read_capture(saved(tmp_path, "time\tV(out)\tI(R1)\n0\t0\t1\n1e-9\t1\t2\n5e-6\t0\t3\n"))
     assert file.simulated and [(each.name, each.unit) for each in file.channels] == [
@@ -62,6 +67,7 @@ def test_spice_is_simulated_uneven_and_may_hold_currents(tmp_path):
         ("Time (s),CH1\n0,1\n2,1\n1,1\n", "line 4: the time runs backwards"),
         ("Time (s),CH1\n0,1\n1,\n2,1\n", "line 3: a value is missing"),
         ("Frequency (Hz),PK (dBuV)\n1,2\n3,4\n", "Import it as a scan"),
+        ("Time (us),CH1\nn/a,1\n1,2\n2,1\n", "line 2: this is not a whole row"),
         ("X,CH1\n0,1\n1,2\n2,1\n", "Give the rate"),
     ],
 )

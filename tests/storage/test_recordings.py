@@ -15,6 +15,7 @@ def saved(tmp_path, text, encoding="utf-8"):
     [
         ("Time (ms),Level (dBm)\n0,-70\n0.5,-10.5\n1,-70\n", "utf-8"),
         ("Burst\n\nZEIT [µs];Pegel [dBm]\n0;-70\n500;-10,5\n1000;-70\n", "cp1252"),
+        ("Level (dBm),Time (ms)\n-70,0\n-10.5,0.5\n-70,1\n", "utf-8"),
         ("time_s\tlevel_dbm\n0\t-70\n5e-4\t-10.5\n1e-3\t-70\n", "utf-16"),
         ("Type;FSV-7;\nx-Unit;s;\ny-Unit;dBm;\nValues;3;\n0;-70;\n0.0005;-10.5;\n0.001;-70;\n", "utf-8"),
     ],

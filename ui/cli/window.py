@@ -1,5 +1,6 @@
 """Commands that need Qt. It is loaded only when one of them runs."""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -22,19 +23,13 @@ def open_window(project: Annotated[Path | None, Argument(help="An .emcproj file.
         raise UserError(
             "There is no display for the window. `emcbench --help` lists the commands, which need none."
         )
-    require_qt(window=True)
-    from ui.shell.start import run_window
-
-    run_window(project)
+    _run_window(project)
 
 
 def demo(png: Picture = None) -> None:
     """Open a demo project of simulated runs. With --png or no display, write its picture instead."""
     if png is None and has_display():
-        require_qt(window=True)
-        from ui.shell.start import run_window
-
-        run_window(demo=True)
+        _run_window(demo=True)
         return
     from app.demo import demo_project
     from app.runs import open_run
@@ -42,6 +37,15 @@ def demo(png: Picture = None) -> None:
     project, png = demo_project(), png or Path("emcbench-demo.png")
     write_picture(open_run(project, project.runs.summaries()[-1].id), png)
     print_text(f"Wrote {png}, a picture of simulated data. The demo project is {project.path}.")
+
+
+def _run_window(project: Path | None = None, *, demo: bool = False) -> None:
+    # Loading makes no garbage, and the window collects its own.
+    gc.disable()
+    require_qt(window=True)
+    from ui.shell.start import run_window
+
+    run_window(project, demo=demo)
 
 
 def launcher() -> None:

@@ -38,8 +38,11 @@ def paint_limits(ink: Ink, frame: Frame, scene: Scene, skyline: Skyline) -> None
 
 
 def _draw(painter: QPainter, bars: list[Bar], slopes: list[Floats], colour: QColor, width: float) -> None:
+    # In whole pixels they are crisp, and fill several times faster. Print keeps their exact places.
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     for left, right, y in bars:
         painter.fillRect(QRectF(left, y - width / 2, right - left, width), colour)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(pen(colour, width))
     _draw_slopes(painter, slopes)
 

@@ -126,7 +126,7 @@ def _paint_bands(ink: Ink, frame: Frame, scene: Scene, lanes: int, lane_height: 
     for label in place_bands(scene.bands, frame, ink.width, lanes):
         y = frame.area.top() - label.lane * lane_height - 5
         bar = QRectF(label.bar_left, y, max(label.bar_right - label.bar_left - 1, 2), 3)
-        ink.painter.fillRect(bar, QColor(ink.theme.ambient))
+        ink.painter.fillRect(bar.toRect(), QColor(ink.theme.ambient))
         ink.text((label.left + label.right) / 2, y - ink.em / 2, label.text, ink.theme.muted, 0.5)
 
 

@@ -1,5 +1,6 @@
 """Starting the window."""
 
+import gc
 import sys
 from pathlib import Path
 from types import TracebackType
@@ -44,4 +45,6 @@ def run_window(project: Path | None = None, *, demo: bool = False) -> None:
     if project:
         window.session.open_path(project)
     window.show()
+    # All that there is now lives as long as the window, so no collection need look at it.
+    gc.freeze()
     application.exec()
