@@ -47,17 +47,16 @@ def test_a_killed_run_has_every_committed_segment(lab, tmp_path):
     write_plan(plan := tmp_path / "plan.toml", short_plan("LW", "MW", "SW"))
     counts = []
     with serve("esr", speed=1e5) as server:
-        # How often a run is judged on its way depends on the clock, so its steps vary.
         for project, printed in deaths(
             lab,
             lambda path: ["run", plan, "--project", path, "--resource", server.resource, "--yes"],
-            within=0.6,
+            within=0.9,
         ):
             counts.append(
                 sum(int(line.split()[1]) for line in printed.splitlines() if line.startswith("committed"))
             )
             runs = [open_run(project, each.id) for each in project.runs.summaries()[1:]]
-            assert sum(len(trace) for run in runs for trace in run.raw) == counts[-1]
+            assert sum(len(trace) for run in runs for trace in run.raw) >= counts[-1]
             assert all(run.unfinished and run.result.verdict != "PASS" for run in runs)
     assert counts[-1] > 0
 

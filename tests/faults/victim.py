@@ -9,6 +9,7 @@ import sqlite3
 import sys
 from pathlib import Path
 
+from app.bench import record
 from storage.project import migrations, schema
 from storage.project.file import Project
 from storage.project.runs import Runs
@@ -64,6 +65,7 @@ def main(last_step, work, arguments):
         return announce
 
     sqlite3.connect = watched
+    record._JUDGING_SHARE = 0  # Judged at every segment, a run takes the same steps on any clock.
     Runs.add_traces, Runs.update_progress = announcing(Runs.add_traces), announcing(Runs.update_progress)
     migrate(Path(arguments[0])) if work == "migrate" else run([work, *arguments])
     print("steps", len(steps))

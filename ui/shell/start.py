@@ -15,6 +15,8 @@ from ui.shell.main_window import MainWindow
 from ui.theme import DARK, LIGHT
 from ui.widgets.labels import show_problem
 
+_TITLE_BAR_PX = 30
+
 
 def report_errors(window: MainWindow) -> None:
     """An error that nobody caught is logged and shown, and the window stays."""
@@ -44,7 +46,12 @@ def run_window(project: Path | None = None, *, demo: bool = False) -> None:
         window.projects.demo.trigger()
     if project:
         window.session.open_path(project)
-    window.show()
+    room = window.screen().availableGeometry()
+    # With its title bar, it would reach beyond a small screen.
+    if window.height() + _TITLE_BAR_PX > room.height() or window.width() > room.width():
+        window.showMaximized()
+    else:
+        window.show()
     # All that there is now lives as long as the window, so no collection need look at it.
     gc.freeze()
     application.exec()
