@@ -63,7 +63,9 @@ def test_a_margin_just_under_zero_keeps_its_sign(words):
 
 
 def test_only_remarks_give_way(words):
-    log = [Note(topic, f"{topic} {n}") for topic in Topic for n in range(25)]
+    log = [
+        Note(topic, f"{topic} {n}") for topic in Topic for n in range(100 if topic is Topic.REMARK else 25)
+    ]
     found = words(review_of(log=log, origin=Origin.SIMULATED))
     assert {note.text for note in log if note.topic is not Topic.REMARK} <= set(found)
     assert {"SIMULATED", "with deviations"} <= set(found)
