@@ -16,19 +16,19 @@ from limits.units import Detector, Unit
 from storage.correction_files import CorrectionHints, read_correction
 from storage.plans.equipment import Equipment
 from storage.plans.files import read_plan
-from storage.project.file import SUFFIX, Project
+from storage.project.file import SUFFIX, Project, destination_so_far
 from storage.project.records import RunSummary
 from storage.scans import ScanHints, read_scan
 
 
 def library_of(project_path: Path) -> list[Equipment]:
     """By name. A project that does not exist yet is not made."""
-    items = Project(project_path).equipment.items() if project_path.exists() else []
+    items = project.equipment.items() if (project := destination_so_far(project_path)) else []
     return sorted(items, key=lambda each: each.name.casefold())
 
 
 def runs_of(project_path: Path) -> list[RunSummary]:
-    return Project(project_path).runs.summaries() if project_path.exists() else []
+    return project.runs.summaries() if (project := destination_so_far(project_path)) else []
 
 
 def is_taken(name: str, names: Iterable[str]) -> bool:

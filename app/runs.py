@@ -11,7 +11,7 @@ from limits.errors import UserError
 from limits.verdict.judge import judge
 from limits.verdict.prepare import judged_traces
 from storage.plans.plan import Plan
-from storage.project.file import Project
+from storage.project.file import Project, destination_so_far
 from storage.project.records import SourceFile
 from storage.scans import ScanFile
 from storage.tabular import read_bytes
@@ -34,9 +34,9 @@ def holder_of(project: Project, path: Path) -> int | None:
 
 def duplicates_in(project_path: Path, scans: Sequence[ScanFile]) -> list[str]:
     """A sentence for each file that the project has already."""
-    if not (scans and project_path.exists()):
+    if not (scans and (project := destination_so_far(project_path))):
         return []
-    search = Project(project_path).search
+    search = project.search
     holders = {scan.name: search.holder_of(SourceFile(scan.name, scan.content).sha256) for scan in scans}
     return [
         f"{name} is in the project already, as run {run_id}." for name, run_id in holders.items() if run_id

@@ -29,3 +29,11 @@ class Project:
         self.euts = Shelf(database, schema.eut, Eut)
         self.plans = Shelf(database, schema.plan, Plan)
         self.equipment = Shelf(database, schema.equipment, Equipment)
+
+
+def destination_so_far(path: Path) -> Project | None:
+    """The project that new work will go into, if its file is there yet.
+
+    That file is empty while another program is making it, or if one died doing so.
+    """
+    return Project(path, create=True) if path.exists() else None

@@ -17,6 +17,7 @@ from storage.project.file import Project
 from tests.builders import scan, store, write_scan
 from tests.faults.plans import short_plan
 from tests.faults.victim import KILLED
+from ui.cli.main import run as emcbench
 
 LIMIT = ["--limit", "cispr25-2008/voltage/class5"]
 
@@ -75,6 +76,13 @@ def test_a_killed_migration_changes_nothing_and_a_whole_one_keeps_a_backup(lab):
     assert len(list(deaths(lab, lambda path: ["migrate", path], within=0.98))) == 4
     backup = Project(lab.path.with_name(f"whole.emcproj.format-{schema.REVISION}.bak"))
     assert open_run(backup, 1).result == open_run(lab, 1).result
+
+
+def test_a_project_whose_making_was_cut_short_takes_an_import(tmp_path):
+    write_scan(path := tmp_path / "scan.csv")
+    (project := tmp_path / "empty.emcproj").touch()
+    assert emcbench(["import", str(project), str(path), *LIMIT]) != 2
+    assert len(Project(project).runs.summaries()) == 1
 
 
 def test_two_programs_make_and_fill_one_project(tmp_path):
