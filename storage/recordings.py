@@ -1,22 +1,31 @@
 """Reading the recordings of assessments: spectra, zero-span traces and antenna patterns."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from limits.assessments.record import Recording
 from limits.errors import UserError
-from limits.trace import Origin, Overload, Role, Trace
-from limits.units import DBM_TO_DBUV, Floats, Unit
+from limits.trace import Origin, Overload, Trace
+from limits.units import DBM_TO_DBUV, Detector, Floats, Unit
 from storage.tabular import Sheet, find_layout, open_sheet, read_bytes, read_table
 from storage.tabular.headings import seconds_in, time_column
 
 _LINEAR = re.compile(r"[(\[_ ]([munµ]?[vw]|volts?|watts?)[)\]]?\s*$", re.IGNORECASE)
 
 
-def spectrum_of(trace: Trace, source: str) -> Recording:
-    if trace.unit not in (Unit.DBM, Unit.DBUV) or trace.role is Role.FINAL:
+def spectrum_of(traces: Sequence[Trace], source: str) -> Recording:
+    """Of several scans, the one that reads highest. A minimum trace proves nothing."""
+    spectra = [_in_dbm(trace, source) for trace in traces if trace.detector is not Detector.MIN]
+    if not spectra:
+        raise UserError(f"{source} holds no spectrum. Export the trace itself, peak or averaged.")
+    return max(spectra, key=lambda each: each.y.max())
+
+
+def _in_dbm(trace: Trace, source: str) -> Recording:
+    if trace.unit not in (Unit.DBM, Unit.DBUV):
         raise UserError(f"{source} is no spectrum in dBm or dBµV at the instrument's input. Export it so.")
     dbm = trace.level - DBM_TO_DBUV if trace.unit is Unit.DBUV else trace.level
     return Recording(

@@ -8,7 +8,7 @@ from app.review import Review
 from limits.assessments.catalogue import TESTS
 from limits.assessments.form import Field, Kind
 from limits.assessments.record import Assessment, Measured, Recording, RunResult, Value
-from limits.errors import MissingInformation, Question, UserError
+from limits.errors import MissingInformation, Question
 from limits.result import Topic
 from limits.trace import Role
 from storage.recordings import read_pattern, read_zero_span, spectrum_of
@@ -34,15 +34,12 @@ def edited(assessment: Assessment, entries: Entries, measured: Measured | None =
 
 
 def read_recording(path: Path, asked: Field, hints: ScanHints) -> Recording:
-    """Of a file with several spectra, the one that reads highest."""
     if asked.kind is not Kind.SPECTRUM:
         return read_zero_span(path) if asked.kind is Kind.TIME else read_pattern(path)
     traces = [trace for trace in read_scan(path, hints).traces if trace.role is Role.SCAN]
-    if not traces:
-        raise UserError(f"{path.name} holds no spectrum. Export the trace itself.")
     if any(trace.unit is None for trace in traces):
         raise MissingInformation(f"{path.name} does not say its level unit. Choose the unit.", Question.UNIT)
-    return max((spectrum_of(trace, path.name) for trace in traces), key=lambda each: each.y.max())
+    return spectrum_of(traces, path.name)
 
 
 def result_of(review: Review) -> RunResult:
@@ -59,4 +56,6 @@ def result_of(review: Review) -> RunResult:
         result.simulated,
         review.basis.choice.parameters.get("carrier_hz"),
         " ".join(result.notes_on(Topic.DEVIATION)),
+        review.details.eut,
+        review.details.sample,
     )

@@ -18,19 +18,17 @@ from storage.scans import ScanFile
 def envelope_of(
     scan: ScanFile, band: tuple[float, float], corrections: Sequence[Correction], gain_dbi: float
 ) -> tuple[Assessment, Envelope]:
-    """Of several traces, the one that reads highest. Any detector serves, since the standard averages."""
-    spectra = []
+    """A trace need not say its detector, since the standard averages."""
+    corrected = []
     for trace in (each for each in scan.traces if each.role is Role.SCAN):
         if not trace.rbw_hz:
             raise UserError(f"{scan.name} does not say its RBW, which the density needs. Give it with --rbw.")
         parts = correct(replace(trace, detector=trace.detector or Detector.SAMPLE), corrections, Unit.DBM)
         if [len(part) for part in parts] != [len(trace)]:
             raise UserError(f"A correction table does not cover all of {scan.name}. Give one that does.")
-        spectra.append(spectrum_of(parts[0], scan.name))
-    if not spectra:
-        raise UserError(f"{scan.name} holds no spectrum. Export the trace itself.")
+        corrected.append(parts[0])
     record = Record(RANGE.id, RANGE.title, RANGE.standard, RANGE.clause)
-    assessment = Assessment(record, {"spectrum": max(spectra, key=lambda each: each.y.max())})
+    assessment = Assessment(record, {"spectrum": spectrum_of(corrected, scan.name)})
     sheet, found = Worksheet((Field("spectrum", scan.name, Kind.SPECTRUM),), assessment), Envelope()
     with sheet.part("Power envelope"):
         found = check_envelope(sheet, "spectrum", band, gain_dbi)

@@ -111,6 +111,11 @@ def measure_daa(station: Station, generator: Generator) -> None:
         if detects(None):
             raise Unproven("The EUT reports a signal with RF off. Check the set-up, and start again.")
         density = floor(limit) + 10
-        while density + radar.spread_db >= _LOWEST_DBM and detects(density + radar.spread_db):
+        while detects(density + radar.spread_db):
             density -= 1
+            if density + radar.spread_db < _LOWEST_DBM:
+                raise Unproven(
+                    f"The EUT reports a signal even at {format_quantity(_LOWEST_DBM, 'dBm')}. "
+                    "Check the set-up for leaks, and start again."
+                )
         station.keep({f"type_{name}": density + 1.0}, generator, ["generator_loss_db"])

@@ -48,6 +48,6 @@ class Station:
     def keep(self, entries: Entries, by: Instrument, settings: Iterable[str] = ()) -> None:
         """Stored at once. The values count only while the entries named in `settings` stay as they are."""
         sheet = self.sheet
-        measured = Measured(by.name, by.simulated, {key: sheet.number(key) for key in settings})
+        measured = Measured(by.name, by.simulated, {key: sheet.setting(key) for key in settings})
         self.assessment = edited(self.assessment, entries, measured)
         self._store(self.assessment)

@@ -59,7 +59,8 @@ def measure_power(station: Station, analyser: Analyser, _: Mover) -> None:
             method = power.methods_for(spread, width_hz, power.duty_of(station.sheet))[0]
             station.keep({"method": method, "meter": "analyser", "meter_hz": rbw_hz}, analyser)
         stale = {}
-        station.keep({f"{channel}_dbm": round(_reading_dbm(station, trace), 2)}, analyser, [f"{channel}_hz"])
+        settings = [f"{channel}_hz", "method", "meter", "meter_hz", "bursts", "duty"]
+        station.keep({f"{channel}_dbm": round(_reading_dbm(station, trace), 2)}, analyser, settings)
 
 
 def _reading_dbm(station: Station, trace: Recording) -> float:

@@ -22,8 +22,8 @@ _MOST_PASSES = 60
 _PIECE = 1 << 20
 
 
-def settle(detectors: WeightingDetectors, band: Band, period_s: float, play: Callable[[], None]) -> None:
-    """`detectors` have had one period from rest, and `play` gives them another."""
+def settle(detectors: WeightingDetectors, band: Band, period_s: float, play: Callable[[], None]) -> bool:
+    """Whether they settle. `detectors` have had one period from rest, and `play` gives them another."""
     share, most_slope = period_s / band.meter_s, exp(-period_s / band.discharge_s)
     start, meters = np.zeros(len(detectors.charge)), np.zeros_like(detectors.meters)
     slope, before = np.zeros_like(start), None
@@ -44,11 +44,12 @@ def settle(detectors: WeightingDetectors, band: Band, period_s: float, play: Cal
         allowed = (_ADDED if share < 1 else _TOLERANCE) * detectors.readings + noise
         if before is not None and (np.abs(change) <= allowed).all() and (np.abs(step) <= allowed[0]).all():
             detectors.readings += change[1] * (share < 1)
-            return
+            return True
         before, start, meters = (start, end), np.maximum(start + step, FLOOR), meters + change
         detectors.charge, detectors.meters = start.astype(np.float32), meters.copy()
         detectors.readings = np.zeros_like(detectors.readings)
         play()
+    return False
 
 
 def seam_shows(inside: Floats, at_seam: Floats) -> bool:

@@ -189,8 +189,10 @@ def _repeat(capture: Capture, band: Band, player: _Player, readings: Readings) -
             )
             count, peak, weighting = inside, peaks[0].reading, WeightingDetectors(band, player.columns)
             play()
-    periodic.settle(weighting, band, count * player.frame_s, play)
-    _read_off(readings, peak, weighting)
+    settles = periodic.settle(weighting, band, count * player.frame_s, play)
+    if not settles:
+        readings.remarks.append("QP and AV do not settle on this period, and are left out. Capture 1 s.")
+    _read_off(readings, peak, weighting if settles else None)
     readings.dwell_s = max(float(f"{capture.duration_s:.6g}"), SETTLING_S)
 
 

@@ -91,7 +91,10 @@ def _digital(sheet: Worksheet) -> None:
 def _matching_unit(sheet: Worksheet) -> None:
     sheet.check_entry("uncertainty_db", Relation.AT_MOST, 0.5)
     sheet.check_entry("swr", Relation.UNDER, 2)
-    output, to_gain_db = sheet.recording("output"), DBM_TO_DBUV - sheet.number("generator_dbuv")
+    output, to_gain_db = (
+        sheet.recording("output", any_steps=True),
+        DBM_TO_DBUV - sheet.number("generator_dbuv"),
+    )
     start_hz, stop_hz = sheet.number("start_hz"), sheet.number("stop_hz")
     inside = (output.x >= start_hz) & (output.x <= stop_hz)
     if not inside.any():

@@ -143,6 +143,8 @@ class RunResult:
     carrier_hz: float | None = None
     # Accepted deviations and the like.
     qualification: str = ""
+    eut: str = ""
+    sample: str = ""
 
 
 Value = float | str | RunResult
@@ -155,7 +157,7 @@ class Measured:
     instrument: str
     simulated: bool
     # The entries that it was measured with. If one of them changes, it no longer counts.
-    settings: Mapping[str, float] = field(default_factory=dict)
+    settings: Mapping[str, float | str | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

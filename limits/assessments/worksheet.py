@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from math import inf
 
+import numpy as np
+
 from limits.assessments.form import Field, Kind
 from limits.assessments.quantities import format_quantity
 from limits.assessments.record import (
@@ -21,6 +23,7 @@ from limits.assessments.record import (
 from limits.errors import UserError
 from limits.frequency import format_frequency
 from limits.result import Verdict
+from limits.verdict.coverage import find_gaps
 
 
 class Unproven(UserError):
@@ -32,7 +35,7 @@ class Worksheet:
 
     def __init__(self, fields: tuple[Field, ...], assessment: Assessment) -> None:
         values, recordings = assessment.record.values, assessment.recordings
-        self._measured = assessment.record.measured
+        self._record, self._measured = assessment.record, assessment.record.measured
         self.fields = {each.key: each for each in fields}
         asked = [each.key for each in fields if each.applies(values)]
         self._values = {key: values[key] for key in asked if key in values}
@@ -43,6 +46,13 @@ class Worksheet:
 
     def given(self, key: str) -> bool:
         return key in self._values or key in self._recordings
+
+    def setting(self, key: str) -> float | str | None:
+        """An entry as a measured value remembers it."""
+        value = self._values.get(key)
+        return (
+            value if isinstance(value, float | int | str) else self.text_of(key) if self.given(key) else None
+        )
 
     def number(self, key: str) -> float:
         asked, value = self.fields[key], self._values.get(key)
@@ -58,7 +68,7 @@ class Worksheet:
                 f'"{asked.label}" cannot be {format_quantity(value, asked.unit)}. It is {possible}.'
             )
         for setting, was in self._measured[key].settings.items() if key in self._measured else ():
-            if self._values.get(setting) != was:
+            if self.setting(setting) != was:
                 raise Unproven(
                     f'"{self.fields[setting].label}" has changed since this was measured. Measure it again.'
                 )
@@ -79,9 +89,13 @@ class Worksheet:
         asked, value = self.fields[key], self._values.get(key)
         if not isinstance(value, RunResult) or value.limit_id != asked.limit_id:
             raise Unproven(f"Measure or import a run against {asked.limit_id}, and choose it here.")
+        for its, own in ((value.eut, self._record.eut), (value.sample, self._record.sample)):
+            if its and own and its.casefold() != own.casefold():
+                raise Unproven(f'That run is of "{its}", not "{own}". Choose another, or mend the name.')
         return value
 
-    def recording(self, key: str) -> Recording:
+    def recording(self, key: str, *, any_steps: bool = False) -> Recording:
+        """`any_steps` is for a mask, or a smooth curve that is taken at chosen points."""
         label, found = self.fields[key].label, self._recordings.get(key)
         if found is None:
             raise Unproven(f'Measure or import "{label}".')
@@ -89,6 +103,8 @@ class Worksheet:
             raise Unproven(f'"{label}" was overloaded. Add attenuation, and measure it again.')
         if len(found.x) < 2:
             raise Unproven(f'"{label}" has a single point. Measure or import a whole trace.')
+        if not any_steps and (gaps := np.flatnonzero(find_gaps(np.diff(found.x)))).size:
+            raise Unproven(f'"{label}" has a gap after point {gaps[0] + 1}. Measure or import a whole trace.')
         return found
 
     @contextmanager

@@ -126,11 +126,18 @@ def _times(table: Table, column: int, unit_s: float = 1.0, may_be_uneven: bool =
         and off_s <= 1e-4 * float(np.abs(seconds).max())
         and len(np.unique(seconds)) < len(seconds)
     )
-    return (
-        float(f"{1 / step_s:.9g}")
-        if off_s <= (1e-3 if may_be_uneven else 0.5) * step_s or is_rounded
-        else seconds
-    )
+    if not (may_be_uneven or is_rounded):
+        _refuse_gaps(table, np.diff(seconds))
+    is_even = is_rounded or off_s <= (1e-3 if may_be_uneven else 0.5) * step_s
+    return float(f"{1 / step_s:.9g}") if is_even else seconds
+
+
+def _refuse_gaps(table: Table, steps_s: Floats) -> None:
+    """Among even samples a long step is lost rows. A straight line across it would hide what they held."""
+    usual_s = np.median(steps_s)
+    gaps = np.flatnonzero(steps_s > 2.5 * usual_s)
+    if gaps.size and np.isclose(steps_s, usual_s, rtol=0.25, atol=0).mean() > 0.9:
+        raise table.sheet.error(table.rows[gaps[0] + 1], "samples are missing here. Export one whole record.")
 
 
 def _whole(table: Table, column: int) -> Floats:

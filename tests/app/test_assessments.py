@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from app.assessments.demo import DECLARATION
-from app.assessments.editing import edited
+from app.assessments.editing import edited, read_recording
 from app.assessments.guided import highest_borne
 from app.assessments.procedures import run_with_analyser, run_with_generator
 from app.assessments.station import Station
@@ -18,19 +18,26 @@ from instruments.errors import Cancelled, InstrumentError
 from instruments.generator import Generator
 from instruments.link import open_link
 from instruments.simulator import Fault, serve, serve_generator
+from limits.assessments.form import Field, Kind
 from limits.assessments.srd.device import planned_tests
 from limits.errors import UserError
+from limits.units import Detector
+from storage.scans import ScanHints
 from tests.limits.assessments.forms import check, curve, filled, pulses
 
 PLAN = {each.record.test_id: each for each in reversed(planned_tests(filled("srd-device", **DECLARATION)))}
 
 
-def analysed(assessment, model="fsv", eut="radio"):
+def measured(assessment, model="fsv", eut="radio"):
     station = Station(assessment, Unattended(), lambda _: None)
     with serve(model, speed=1e5, eut=eut) as server, closing(connect(server.resource)) as receiver:
         run_with_analyser(station, receiver, Mover(station.operator))
     assert station.assessment.simulated
-    return station.assessment.record.outcome
+    return station.assessment
+
+
+def analysed(*args):
+    return measured(*args).record.outcome
 
 
 def guided(assessment, server, operator=None, **entries):
@@ -58,6 +65,13 @@ def test_eirp(model):
     found = analysed(PLAN["srd-eirp"], model)
     assert (found.verdict, found.worst.value) == ("PASS", approx(5 + 2, abs=0.25))
     assert check(found, "−6 dB").value == approx(707e3, rel=0.08)
+
+
+def test_a_measured_power_counts_only_as_it_was_measured():
+    narrow = measured(PLAN["srd-eirp"], "ssa3000x")
+    for entries in ({"meter": "meter"}, {"meter_hz": 40e6}, {"duty": 60.0}, {"method": "average"}):
+        found = edited(narrow, entries).record.outcome
+        assert found.verdict == "INCOMPLETE" and "has changed" in found.worst.remark
 
 
 def test_an_analyser_whose_rbw_is_too_narrow_proves_nothing():
@@ -114,6 +128,12 @@ class Answering(Unattended):
 def test_an_eut_that_ignores_every_signal_fails_lbt(server):
     found = guided(PLAN["srd-lbt-threshold"], server, Answering(lambda: True), sensitivity_dbm=-120.0)
     assert found.record.outcome.verdict == "FAIL"
+
+
+def test_an_eut_that_detects_every_level_has_no_daa_threshold(server):
+    with pytest.raises(UserError, match="even at"):
+        guided(filled("srd-daa-threshold", types="1"), server, Answering(lambda: is_on(server)))
+    assert not is_on(server)
 
 
 @pytest.mark.parametrize("error", [Cancelled, ZeroDivisionError])
@@ -185,3 +205,11 @@ def test_a_clause_passes_in_the_overview_only_under_all_conditions(lab):
         lab.assessments.revise(number, edited(each, entries))
     assert texts[:2] == ["to do", "INCOMPLETE 3.00 dB"] and texts[-1] == texts[1]
     assert [cell.text for cell in overview_of(lab).values()] == ["PASS 3.00 dB"]
+
+
+def test_a_minimum_trace_is_no_spectrum(tmp_path):
+    (path := tmp_path / "low.csv").write_text("Frequency (Hz),Level (dBm)\n1e9,-80\n2e9,0\n3e9,-80\n")
+    asked = Field("spectrum", "Spectrum", Kind.SPECTRUM)
+    assert read_recording(path, asked, ScanHints(detector=Detector.PK)).y.max() == 0
+    with pytest.raises(UserError, match="holds no spectrum"):
+        read_recording(path, asked, ScanHints(detector=Detector.MIN))

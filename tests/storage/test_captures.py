@@ -127,3 +127,10 @@ def test_sigmf_needs_its_calibration(tmp_path):
     path.write_text("{")
     with pytest.raises(UserError, match="no valid SigMF"):
         read_capture(path)
+
+
+def test_lost_rows_of_a_scope_are_not_bridged(tmp_path):
+    rows = [f"{tick},{tick % 7}" for tick in (*range(100), *range(150, 250))]
+    (path := tmp_path / "cut.csv").write_text("\n".join(["Time (ns),CH1 (V)", *rows]))
+    with pytest.raises(UserError, match=r"102.*samples are missing"):
+        read_capture(path, CaptureHints())

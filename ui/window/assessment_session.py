@@ -8,7 +8,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from app.assessments.editing import Entries, edited
-from limits.assessments.record import Assessment
+from limits.assessments.record import Assessment, RunResult
 from storage.project.file import Project
 from storage.project.records import AssessmentSummary, Version
 from ui.window.session import Session
@@ -66,7 +66,10 @@ class AssessmentSession(QObject):
     def describe(self, name: str, text: str) -> None:
         """Change the EUT, sample, condition, operator or notes."""
         if self.shown and getattr(self.shown.record, name) != text:
-            self._revise(replace(self.shown, record=replace(self.shown.record, **{name: text})))  # type: ignore[arg-type]
+            described = replace(self.shown, record=replace(self.shown.record, **{name: text}))  # type: ignore[arg-type]
+            # A copied run counts only for its own EUT.
+            has_run = any(isinstance(value, RunResult) for value in described.record.values.values())
+            self._revise(edited(described, {}) if has_run and name in ("eut", "sample") else described)
 
     def restore_version(self) -> None:
         if self.shown:

@@ -11,24 +11,27 @@ from limits.assessments.worksheet import Test, Unproven, Worksheet
 PLANES = ("horizontal", "vertical")
 POLARISATIONS = {"co": "co-polar", "cross": "cross-polar"}
 _WIDEST_STEP_DEG = 5.0
+# At 0° both co-polar cuts look along the main beam, so they differ only by the mounting.
+_SAME_BEAM_DB = 3.0
 
 
 def _mask(sheet: Worksheet, plane: str) -> Recording:
-    mask = sheet.recording(f"{plane}_mask")
-    if mask.x[0] > -90 or mask.x[-1] < 90 or mask.y.max() > 0:
+    mask = sheet.recording(f"{plane}_mask", any_steps=True)
+    if mask.x[0] > -90 or mask.x[-1] < 90 or mask.y.max() > 0 or mask.y.min() == 0:
         raise Unproven(
-            f"The {plane} mask must run from −90° to +90°, in dB under the main beam: 0 or negative."
+            f"The {plane} mask must run from −90° to +90°, in dB under the main beam: "
+            "0 in the beam, and negative beside it."
         )
     return mask
 
 
 def _reference_db(sheet: Worksheet) -> float:
     """E.5.2 e): the co-polar reading at 0°, for both planes."""
-    cut = sheet.recording("horizontal_co")
+    cut = sheet.recording("horizontal_co", any_steps=True)
     return float(np.interp(0.0, cut.x, cut.y))
 
 
-def _check_cut(sheet: Worksheet, name: str, cut: Recording, mask: Recording) -> None:
+def _check_cut(sheet: Worksheet, name: str, cut: Recording, mask: Recording, *, is_co_polar: bool) -> None:
     inside = np.abs(cut.x) <= 90
     if not inside.any():
         raise Unproven("The cut has no angle from −90° to +90°. Give the angles from the main beam.")
@@ -40,6 +43,8 @@ def _check_cut(sheet: Worksheet, name: str, cut: Recording, mask: Recording) -> 
     doubt = ""
     if degrees[0] > -90 or degrees[-1] < 90 or np.diff(degrees).max() > _WIDEST_STEP_DEG * 1.001:
         doubt = f"Measure from −90° to +90° in steps of {_WIDEST_STEP_DEG:g}° at most."
+    elif is_co_polar and np.interp(0.0, degrees, levels) < -_SAME_BEAM_DB:
+        doubt = "The main beam is missing at 0°. Check that the EUT transmits, and the horn's polarisation."
     at = f"At {degrees[worst]:g}°".replace("-", "−")
     sheet.check(name, levels[worst], "dB", Relation.AT_MOST, limits[worst], unless_met=doubt, remark=at)
 
@@ -49,9 +54,9 @@ def _work(sheet: Worksheet) -> None:
         curves = []
         for kind, label in POLARISATIONS.items():
             with sheet.part(name := f"{plane.capitalize()} plane, {label}"):
-                cut = sheet.recording(f"{plane}_{kind}")
+                cut = sheet.recording(f"{plane}_{kind}", any_steps=True)
                 curves.append(Drawn(f"{plane}_{kind}", label.capitalize(), -_reference_db(sheet)))
-                _check_cut(sheet, name, cut, _mask(sheet, plane))
+                _check_cut(sheet, name, cut, _mask(sheet, plane), is_co_polar=kind == "co")
         if sheet.given(f"{plane}_mask"):
             curves.append(Drawn(f"{plane}_mask", "Mask", is_limit=True))
         if curves:

@@ -49,10 +49,17 @@ def width_of(sheet: Worksheet, channel: str) -> float:
     if not sheet.given(f"{channel}_spectrum"):
         return sheet.number("width_hz")
     spectrum = sheet.recording(f"{channel}_spectrum")
-    band_of(sheet).require(spectra.carrier_hz(spectrum), "The carrier in the spectrum")
+    carrier_hz = band_of(sheet).require(spectra.carrier_hz(spectrum), "The carrier in the spectrum")
     if not (spectrum.rbw_hz and isclose(spectrum.rbw_hz, WIDTH_RBW_HZ, rel_tol=0.21)):
         raise Unproven("The −6 dB bandwidth needs a spectrum with an RBW of 100 kHz. Measure it so.")
-    return spectra.width_hz(spectrum, 6.0)
+    width_hz = spectra.width_hz(spectrum, 6.0)
+    declared_hz = sheet.number("channel_hz") if sheet.given("channel_hz") else 0
+    if abs(carrier_hz - channel_hz(sheet, channel)) > max(width_hz, declared_hz):
+        raise Unproven(
+            f"The carrier, {format_frequency(carrier_hz)}, is not on the {channel} channel. "
+            "Set the EUT to it, and measure again."
+        )
+    return width_hz
 
 
 def duty_of(sheet: Worksheet) -> float:
@@ -86,18 +93,16 @@ def _channel(sheet: Worksheet, channel: str, name: str) -> None:
     )
     narrow = ""
     if sheet.choice("meter") == "analyser":
-        needed_hz = bandwidth_needed_hz(sheet, width_hz)
-        if sheet.number("meter_hz") < needed_hz:
+        rbw_hz, needed_hz = sheet.number("meter_hz"), bandwidth_needed_hz(sheet, width_hz)
+        lost_db = 5 * log10(1 + (width_hz / rbw_hz) ** 2)
+        if rbw_hz < needed_hz:
             narrow = (
                 f"An RBW under {format_frequency(needed_hz, 3)} reads low. Use a wider one, or a power meter."
             )
-        elif (
-            eirp + (lost_db := 5 * log10(1 + (width_hz / sheet.number("meter_hz")) ** 2))
-            > band_of(sheet).eirp_dbm + 0.005
-        ):
+        elif eirp + lost_db > band_of(sheet).eirp_dbm:
             narrow = (
-                f"The RBW may cut off {lost_db:.2f} dB, more than the margin. Use a wider one, or a power "
-                "meter."
+                f"The RBW may cut off {lost_db:.2g} dB, more than the margin. "
+                "Use a wider one, or a power meter."
             )
     sheet.check(
         name,

@@ -175,3 +175,9 @@ def test_clipping(samples, value):
 def test_a_sample_that_is_no_number():
     with pytest.raises(UserError, match="sample 3 is missing"):
         clipped_at(Capture.of(np.array([0, 1, np.nan, 1]), 1e6), "a", lambda: None)
+
+
+def test_detectors_that_do_not_settle_give_no_reading(monkeypatch):
+    monkeypatch.setattr("instruments.software.periodic._MOST_PASSES", 1)
+    found = receive(Capture.of(sine(1e6, 10e6, 0.001), 10e6), B, is_periodic=True)
+    assert list(found.levels) == ["PK"] and "do not settle" in found.remarks[-1]

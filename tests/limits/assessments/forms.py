@@ -36,3 +36,8 @@ def pulses(on_ms, period_ms, total_ms, step_ms=0.1, first_ms=1):
 
 def curve(x, y):
     return Recording(np.array(x, dtype=float), np.array(y, dtype=float), "made")
+
+
+def without(recording, first, stop):
+    x, y = (np.delete(each, slice(first, stop)) for each in (recording.x, recording.y))
+    return Recording(x, y, "made", recording.rbw_hz)

@@ -153,7 +153,13 @@ def test_the_pattern_is_relative_to_the_main_beam():
     assert check(
         outcome("srd-pattern", **cuts | {"vertical_co": lobe}), "Vertical plane, co"
     ).margin == approx(-1)
-    for bad in ({"vertical_co": curve(degrees[5:], co.y[5:])}, {"vertical_mask": curve(mask.x, -mask.y)}):
+    for bad in (
+        {"vertical_co": curve(degrees[5:], co.y[5:])},
+        {"vertical_mask": curve(mask.x, -mask.y)},
+        {"vertical_mask": curve(mask.x, 0 * mask.y)},
+        # The EUT was off, or the horn crossed.
+        {"vertical_co": cross},
+    ):
         assert outcome("srd-pattern", **cuts | bad).verdict == "INCOMPLETE"
 
 

@@ -11,7 +11,7 @@ from limits.assessments.record import Recording, RunResult
 from limits.assessments.srd.bands import BANDS
 from limits.assessments.srd.power import methods_for
 from limits.result import Verdict
-from tests.limits.assessments.forms import check, outcome, pulses, spectrum
+from tests.limits.assessments.forms import check, filled, outcome, pulses, spectrum, without
 
 WIDE = {
     "band": "2400-generic",
@@ -100,6 +100,9 @@ def test_the_method_follows_bandwidth_and_duty_cycle(spread, width_hz, duty, fir
         ({"meter": "analyser", "meter_hz": 1e6}, "1.5 MHz reads low"),
         # 5 lg(1 + 1/9) = 0.23 dB
         ({"meter": "analyser", "meter_hz": 1.5e6, "lowest_dbm": 7.9}, "may cut off 0.23 dB"),
+        # 5 lg(1 + 1/1600) = 0.0014 dB, and 8 + 2 dBm leaves no margin.
+        ({"meter": "analyser", "meter_hz": 20e6, "lowest_dbm": 8}, "may cut off 0.0014 dB"),
+        ({"lowest_spectrum": spectrum([(2440, -80), (2442, 0), (2444, -80)], 1e5)}, "not on the lowest"),
         ({"meter": "analyser", "meter_hz": 3e6, "envelope": "varying"}, "8 MHz reads low"),
         ({"lowest_spectrum": spectrum([(2410, -80), (2412, 0), (2414, -80)])}, "RBW of 100 kHz"),
         ({"lowest_spectrum": spectrum([(2310, -80), (2312, 0), (2314, -80)], 1e5)}, "lies outside"),
@@ -162,6 +165,7 @@ def test_antenna_gain_and_a_side_lobe_widen_the_range():
         ),
         (replace(RANGE["lowest_spectrum"], rbw_hz=None), "RBW"),
         (replace(RANGE["lowest_spectrum"], overloaded=True), "overloaded"),
+        (without(RANGE["lowest_spectrum"], 50, 150), "gap after point 50"),
     ],
 )
 def test_a_spectrum_that_proves_no_range(lowest, cause):
@@ -185,6 +189,12 @@ def test_duty_cycle_of_4_w_rfid(on_ms, period_ms, hour, window, verdict):
     )
     assert [each.value for each in found.checks] == approx([hour, window])
     assert found.verdict == verdict
+
+
+def test_a_zero_span_with_a_gap_proves_no_duty_cycle():
+    rfid = {"spread": "none", "band": "2446-rfid-4w", "repeats": "yes"}
+    found = outcome("srd-duty", **rfid, bursts=without(pulses(20, 200, 1500), 2500, 3500))
+    assert found.verdict == "INCOMPLETE" and "gap" in found.worst.remark
 
 
 def test_an_hour_needs_an_hour_or_a_declaration():
@@ -266,3 +276,17 @@ def test_a_clause_takes_the_result_of_a_whole_run(changes, verdict):
         1, "a", "en300440-2010/spurious/operating", Verdict.PASS, "whole limit", 4.88e9, -40, -30, False
     )
     assert outcome("srd-spurious", band="2400-generic", run=replace(run, **changes)).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("eut", "sample", "verdict"),
+    [("sensor", "2", "PASS"), ("", "", "PASS"), ("Lamp", "2", "INCOMPLETE"), ("Sensor", "1", "INCOMPLETE")],
+)
+def test_the_run_of_another_eut_proves_no_clause(eut, sample, verdict):
+    limit_id = "en300440-2010/spurious/operating"
+    run = RunResult(
+        1, "a", limit_id, Verdict.PASS, "whole limit", 4.88e9, -40, -30, False, eut=eut, sample=sample
+    )
+    clause = filled("srd-spurious", band="2400-generic", run=run)
+    clause = replace(clause, record=replace(clause.record, eut="Sensor", sample="2"))
+    assert TESTS["srd-spurious"].judged(clause).record.outcome.verdict == verdict
