@@ -21,6 +21,10 @@ def parse_frequency(text: str) -> float:
     raise UserError(f'"{text}" is not a frequency. Write it like 150k, 30 MHz or 1,5G.')
 
 
+def format_rate(hz: float) -> str:
+    return format_frequency(hz, 4).replace("Hz", "S/s")
+
+
 def parse_rate(text: str) -> float:
     """Read "100M", "1e8" or "2.5 GS/s"."""
     try:

@@ -12,7 +12,7 @@ from instruments.software.detectors import PeakDetector, WeightingDetectors
 from instruments.software.filter_bank import FRAMES, GUARD, FilterBank, Frames, block_s, skirt_hz
 from instruments.software.signal import LARGEST_BLOCK, signal_of
 from limits.capture import Capture, Polyline, Waveform
-from limits.frequency import format_duration, format_frequency, format_range
+from limits.frequency import format_duration, format_frequency, format_range, format_rate
 from limits.units import Detector, Floats
 
 # QP and AV need so long to settle.
@@ -82,7 +82,10 @@ def _reach(waveform: Waveform, band: Band, wanted: tuple[float, float]) -> tuple
         high_hz, why = resampling.reach_hz(waveform), "its time steps reach"
         doubtful_hz, doubt = high_hz / 5, "the simulator's straight lines read low unless its steps are finer"
     elif waveform.centre_hz is None:
-        high_hz, why = waveform.rate_hz / 2 - skirt_hz(band), f"its rate of {_rate(waveform.rate_hz)} reaches"
+        high_hz, why = (
+            waveform.rate_hz / 2 - skirt_hz(band),
+            f"its rate of {format_rate(waveform.rate_hz)} reaches",
+        )
         doubtful_hz, doubt = (
             _FLAT * waveform.rate_hz,
             "the levels depend on the instrument's filter, or hold aliases",
@@ -108,10 +111,6 @@ def _reach(waveform: Waveform, band: Band, wanted: tuple[float, float]) -> tuple
     if min(stop_hz, high_hz) > doubtful_hz:
         remarks.append(f"Above {format_frequency(doubtful_hz, 3)}, {doubt}.")
     return max(start_hz, low_hz), min(stop_hz, high_hz), remarks
-
-
-def _rate(hz: float) -> str:
-    return format_frequency(hz, 4).replace("Hz", "S/s")
 
 
 class _Player:

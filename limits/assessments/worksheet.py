@@ -142,9 +142,9 @@ class Worksheet:
         with self.part(asked.label):
             self.check(asked.label, self.number(key), asked.unit, relation, limit)
 
-    def require(self, name: str, holds: bool, remark: str = "") -> None:
+    def require(self, name: str, holds: bool) -> None:
         """A requirement without a figure."""
-        self.checks.append(Check(name, verdict=Verdict.PASS if holds else Verdict.FAIL, remark=remark))
+        self.checks.append(Check(name, verdict=Verdict.PASS if holds else Verdict.FAIL))
 
     def outcome(self) -> Outcome:
         inputs = tuple(

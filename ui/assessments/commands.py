@@ -1,11 +1,9 @@
 """Assessments in the window: their menu entries, docks and page."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
 
 from app.bench.signal_source import SignalSource
 from limits.assessments.catalogue import TESTS
@@ -65,13 +63,9 @@ class AssessmentActions:
         self.generator.stopped.connect(lambda: self.guiding.stop() if self.guiding.uses_generator else None)
         self.guiding.generator_wanted.connect(self._show_generator)
         held.asked.connect(self._turn_to_page)
-        for signal in (
-            held.changed,
-            held.listed,
-            self.guiding.changed,
-            parts.session.review_changed,
-            parts.measuring.bench.changed,
-        ):
+        for signal in (held.changed, parts.session.review_changed):
+            signal.connect(self._draw)
+        for signal in (held.listed, self.guiding.changed, parts.measuring.bench.changed):
             signal.connect(self._follow)
         parts.measuring.plan_radio_tests = self._plan
         parts.exports.page_picture = self._picture
@@ -79,15 +73,7 @@ class AssessmentActions:
 
     def _add_actions(self) -> None:
         commands, held, guiding = self._parts.commands, self.held, self.guiding
-
-        def add(
-            text: str,
-            perform: Callable[[], object],
-            shortcut: str = "",
-            when: Callable[[], object] | None = None,
-        ) -> QAction:
-            return commands.add("Assess", text, perform, shortcut, when)
-
+        add = partial(commands.add, "Assess")
         add("&Plan the radio tests of EN 300 440…", self._plan)
         add("&New assessment…", self._ask_for_test)
         commands.menu("Assess").addSeparator()
@@ -205,13 +191,16 @@ class AssessmentActions:
             self._parts.docks.bring_up("Assessments")
             self._parts.docks.bring_up("Inputs")
 
-    def _follow(self) -> None:
+    def _draw(self) -> None:
         held = self.held
         if held.shown:
             self.page.show_assessment(held.shown, is_earlier=held.version_id is not None)
         elif self._is_shown():
             self._parts.pages.turn_to(None)
-        self.inputs.follow(is_measured=self.guiding.measures(held.shown_id))
+        self._follow()
+
+    def _follow(self) -> None:
+        self.inputs.follow(is_measured=self.guiding.measures(self.held.shown_id))
         self.generator.is_guided = self.guiding.uses_generator
         self._parts.commands.update()
         self._parts.docks.update()

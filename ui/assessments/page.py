@@ -1,14 +1,14 @@
 """The centre of the window for an assessment: its verdict, charts and checks."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QSplitter, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QTabBar, QVBoxLayout, QWidget
 
 from limits.assessments.catalogue import TESTS
 from limits.assessments.record import Assessment, Check
 from ui.appearance import current_theme
 from ui.assessments import wording
 from ui.plot.chart import ChartView
-from ui.widgets.badge import Badge
+from ui.widgets.banner import Banner
 from ui.widgets.labels import colour_text, text_label
 from ui.widgets.tables import Column, RowTable
 
@@ -29,35 +29,20 @@ class AssessmentPage(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._assessment: Assessment | None = None
-        self.badge, self._banner = Badge(), QFrame()
         self.title, self.subject, self.headline = (
             text_label(bold=True, scale=1.15),
             text_label(),
             text_label(),
         )
-        self.chart_tabs, self.chart, self.checks, self.notes = (
-            QTabBar(),
-            ChartView(),
-            check_table(),
-            text_label(),
-        )
+        self._banner = Banner(self.title, self.subject, self.headline)
+        self.badge = self._banner.badge
+        self.chart_tabs, self.chart = QTabBar(), ChartView()
+        self.checks, self.notes = check_table(), text_label()
         self._charts = QWidget()
         self._lay_out()
         self.chart_tabs.currentChanged.connect(self._show_chart)
 
     def _lay_out(self) -> None:
-        self._banner.setObjectName("banner")
-        self._banner.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        texts = QVBoxLayout()
-        texts.setContentsMargins(4, 6, 8, 6)
-        texts.setSpacing(2)
-        for label in (self.title, self.subject, self.headline):
-            label.setMinimumWidth(120)
-            texts.addWidget(label)
-        banner = QHBoxLayout(self._banner)
-        banner.setContentsMargins(0, 0, 0, 0)
-        banner.addWidget(self.badge)
-        banner.addLayout(texts, 1)
         self.chart_tabs.setExpanding(False)
         self.chart_tabs.setAutoHide(True)
         charts = QVBoxLayout(self._charts)
@@ -79,11 +64,8 @@ class AssessmentPage(QWidget):
         self._assessment, record, theme = assessment, assessment.record, current_theme()
         outcome, test = record.outcome, TESTS.get(record.test_id)
         colour = theme.muted if record.planned else theme.verdicts[outcome.verdict]
-        self.badge.show_word(
+        self._banner.show_word(
             "To do" if record.planned else outcome.verdict, colour, simulated=assessment.simulated
-        )
-        self._banner.setStyleSheet(
-            f"#banner {{ background: {theme.background}; border: 1px solid {colour}; }}"
         )
         self.title.setText(record.name + " (an earlier version)" * is_earlier)
         self.subject.setText(wording.subject(record))

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QVBoxLayout, QWidget
 
@@ -59,9 +59,8 @@ class AssessmentList(QListWidget):
     def _list(self) -> None:
         before, self.rows = self.rows, self._assessments.rows
         if [row.id for row in before] != [row.id for row in self.rows]:
-            with QSignalBlocker(self):
-                self.clear()
-                self.addItems([""] * len(self.rows))
+            self.clear()
+            self.addItems([""] * len(self.rows))
             self._select()
         for number, row in enumerate(self.rows):
             self.item(number).setText(", ".join(lines := card_of(row).lines))
@@ -70,8 +69,7 @@ class AssessmentList(QListWidget):
     def _select(self) -> None:
         ids, shown_id = [row.id for row in self.rows], self._assessments.shown_id
         if shown_id in ids and ids.index(shown_id) != self.currentRow():
-            with QSignalBlocker(self):
-                self.setCurrentRow(ids.index(shown_id), QItemSelectionModel.SelectionFlag.ClearAndSelect)
+            self.setCurrentRow(ids.index(shown_id), QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
 
 class InputPanel(QWidget):

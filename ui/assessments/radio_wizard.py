@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from app.assessments.editing import edited
 from limits.assessments.record import Assessment, Value
@@ -15,13 +15,14 @@ from ui.assessments import wording
 from ui.assessments.form import InputForm
 from ui.assessments.page import check_table
 from ui.widgets.fields import form_layout, push_button, row_layout, scrolling
+from ui.widgets.form_dialog import FormDialog
 from ui.widgets.labels import colour_text, heading, text_label
 from ui.widgets.tables import Column, RowTable
 
 _NAMES = {"eut": "EUT", "sample": "Sample", "operator": "Operator"}
 
 
-class RadioWizard(QDialog):
+class RadioWizard(FormDialog):
     """What follows from the declaration shows as it is typed. `plan` begins with the declaration itself."""
 
     def __init__(self, parent: QWidget, **names: str) -> None:
@@ -43,13 +44,8 @@ class RadioWizard(QDialog):
         self._follow()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter ends a field and no more, and Esc does not throw a filled form away."""
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            if isinstance(button := self.focusWidget(), QPushButton):
-                button.click()
-        elif (
-            event.key() != Qt.Key.Key_Escape or self._declaration.record.values == DEVICE.new().record.values
-        ):
+        """Esc does not throw a filled form away."""
+        if event.key() != Qt.Key.Key_Escape or self._declaration.record.values == DEVICE.new().record.values:
             super().keyPressEvent(event)
 
     def _lay_out(self) -> None:

@@ -1,7 +1,7 @@
 """The verdict, its worst margin, and what to do next."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
+from PySide6.QtWidgets import QHBoxLayout
 
 from app.faults import explain
 from app.judging import narrowing_to_measured
@@ -12,7 +12,7 @@ from limits.frequency import format_range
 from limits.result import Topic, Verdict
 from ui.appearance import current_theme
 from ui.judging.basis_editor import BasisEditor
-from ui.widgets.badge import Badge
+from ui.widgets.banner import Banner
 from ui.widgets.fields import push_button
 from ui.widgets.labels import text_label, tooltip
 
@@ -20,18 +20,17 @@ _TRANSDUCERS = {Question.ANTENNA: Kind.ANTENNA, Question.PROBE: Kind.PROBE}
 _LONGEST_ADVICE = 190
 
 
-class VerdictBanner(QFrame):
+class VerdictBanner(Banner):
     """Its buttons are short cuts to changes in `editor`."""
 
     def __init__(self, editor: BasisEditor) -> None:
-        super().__init__()
+        headline, subject, advice = text_label(bold=True, scale=1.15), text_label(), text_label()
+        super().__init__(headline, subject, advice)
+        self.headline, self.subject, self.advice = headline, subject, advice
         self._editor = editor
         self._review: Review | None = None
         self._missing = Kind.ANTENNA
-        self._badge = Badge()
-        self.verdict, self.simulated = self._badge.word, self._badge.simulated
-        self.headline = text_label(bold=True, scale=1.15)
-        self.subject, self.advice = text_label(), text_label()
+        self.verdict, self.simulated = self.badge.word, self.badge.simulated
         self.narrow_button = push_button("Judge only the measured range")
         self.accept_button = push_button("Accept the deviation")
         self.transducer_button = push_button("")
@@ -42,30 +41,19 @@ class VerdictBanner(QFrame):
         self.show_message("")
 
     def _lay_out(self) -> None:
-        self.setObjectName("banner")
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         buttons = QHBoxLayout()
         for button in (self.narrow_button, self.accept_button, self.transducer_button):
             buttons.addWidget(button)
         buttons.addStretch()
-        texts = QVBoxLayout()
-        texts.setContentsMargins(4, 6, 8, 6)
-        texts.setSpacing(2)
+        self.texts.addLayout(buttons)
         for label in (self.headline, self.subject, self.advice):
             label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            label.setMinimumWidth(120)
-            texts.addWidget(label)
-        texts.addLayout(buttons)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self._badge)
-        layout.addLayout(texts, 1)
 
     def show_review(self, review: Review) -> None:
         result = review.result
         self._reset(result.verdict.value, current_theme().verdicts[result.verdict])
         self._review = review
-        self._badge.mark(simulated=result.simulated, computed=result.computed)
+        self.badge.mark(simulated=result.simulated, computed=result.computed)
         self.headline.setText(f"Worst: {result.worst.describe()}" if result.worst else "No reading to judge")
         scope = "; ".join(
             [
@@ -113,10 +101,8 @@ class VerdictBanner(QFrame):
             self.advice.show()
 
     def _reset(self, word: str, colour: str) -> None:
-        theme = current_theme()
         self._review = None
-        self._badge.show_word(word, colour)
-        self.setStyleSheet(f"#banner {{ background: {theme.background}; border: 1px solid {colour}; }}")
+        self.show_word(word, colour)
         for widget in (
             self.subject,
             self.advice,

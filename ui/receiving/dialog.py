@@ -16,7 +16,7 @@ from limits.assessments.quantities import parse_quantity
 from limits.basis import Basis
 from limits.capture import Capture
 from limits.errors import MissingInformation, Question, UserError
-from limits.frequency import format_duration, format_frequency, format_range, parse_rate
+from limits.frequency import format_duration, format_range, format_rate, parse_rate
 from limits.result import Verdict
 from storage.captures import CaptureFile, CaptureHints, read_capture
 from storage.project.file import Project
@@ -38,11 +38,7 @@ _QUESTIONS = {
 
 def _describe(file: CaptureFile) -> str:
     waveform = file.channels[0].waveform
-    rate = (
-        f"at {format_frequency(waveform.rate_hz, 4).replace('Hz', 'S/s')}"
-        if isinstance(waveform, Capture)
-        else "in uneven steps"
-    )
+    rate = f"at {format_rate(waveform.rate_hz)}" if isinstance(waveform, Capture) else "in uneven steps"
     return " ".join([f"{file.format}: {format_duration(waveform.duration_s)} {rate}.", *file.remarks])
 
 

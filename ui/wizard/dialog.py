@@ -4,12 +4,10 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QDialog,
     QHBoxLayout,
     QMessageBox,
-    QPushButton,
     QStackedWidget,
     QTabBar,
     QVBoxLayout,
@@ -21,6 +19,7 @@ from storage.plans.files import write_plan
 from storage.plans.plan import Plan
 from ui.widgets.fields import push_button
 from ui.widgets.files import ask_to_save
+from ui.widgets.form_dialog import FormDialog
 from ui.widgets.jobs import Jobs
 from ui.widgets.labels import show_problem, text_label
 from ui.wizard.equipment_page import EquipmentPage
@@ -30,7 +29,7 @@ from ui.wizard.setup_page import SetupPage
 from ui.wizard.summary_page import SummaryPage
 
 
-class PlanWizard(QDialog):
+class PlanWizard(FormDialog):
     """Once it is accepted, `plan` is set, and `measure_now` unless the plan was only saved.
 
     Raises UserError if the limit of the given plan cannot be found.
@@ -92,13 +91,6 @@ class PlanWizard(QDialog):
             self._ask_to_discard()
         else:
             super().reject()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        """QDialog would pass Enter on to the OK of a message that this very key has just opened."""
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
-            super().keyPressEvent(event)
-        elif isinstance(button := self.focusWidget(), QPushButton):
-            button.click()
 
     def _lay_out(self) -> None:
         foot = QHBoxLayout()

@@ -57,6 +57,7 @@ SPREAD = choice(
     "Spread spectrum",
     {"none": "None", "fhss": "Frequency hopping (FHSS)", "other": "Other, such as DSSS"},
 )
+ENVELOPE = choice("envelope", "Envelope", {"constant": "Constant", "varying": "Not constant"})
 CHANNEL_FIELDS = {name: frequency(f"{name}_hz", f"{name.capitalize()} channel") for name in CHANNELS}
 CHANNEL_WIDTH = frequency("channel_hz", "Channel bandwidth", "As the provider declares it")
 GAIN = Field("gain_dbi", "Antenna gain G", unit="dBi", low=-50, high=70)

@@ -13,6 +13,7 @@ from limits.assessments.srd.bands import (
     CHANNEL_FIELDS,
     CHANNEL_WIDTH,
     CHANNELS,
+    ENVELOPE,
     GAIN,
     GBSAR,
     LOSS,
@@ -154,7 +155,7 @@ def _work(sheet: Worksheet) -> None:
         sheet.state(f"{name} temperature", degrees, "°C")
     sheet.notes.append("Normal conditions are 15 to 35 °C and 20 to 75 % relative humidity (5.3.1).")
     sheet.check_entry("power_mw", Relation.AT_MOST, band.eirp_mw)
-    list(_tests_of(sheet))
+    list(_tests_of(sheet))  # Raises Unproven for an answer that the plan needs.
     if access != "none":
         sheet.require(
             "LBT and DAA need a receiver of category 1 or 2", sheet.choice("category") in ("1", "2")
@@ -185,7 +186,7 @@ DEVICE = Test(
         frequency("spacing_hz", "Channel spacing", "With one channel: its bandwidth"),
         CHANNEL_WIDTH,
         SPREAD,
-        choice("envelope", "Envelope", {"constant": "Constant", "varying": "Not constant"}),
+        ENVELOPE,
         choice(
             "access",
             "Access technique",

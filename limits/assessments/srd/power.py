@@ -15,6 +15,7 @@ from limits.assessments.srd.bands import (
     CHANNEL_FIELDS,
     CHANNEL_WIDTH,
     CHANNELS,
+    ENVELOPE,
     GAIN,
     LOSS,
     SPREAD,
@@ -148,7 +149,7 @@ EIRP = Test(
     (
         BAND,
         SPREAD,
-        choice("envelope", "Envelope", {"constant": "Constant", "varying": "Not constant"}),
+        ENVELOPE,
         *CHANNEL_FIELDS.values(),
         CHANNEL_WIDTH,
         choice(
