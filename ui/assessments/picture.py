@@ -1,62 +1,83 @@
 """An assessment's picture, which stands alone like a run's."""
 
+from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
 from limits.assessments.record import Assessment
+from limits.errors import UserError
 from ui.assessments import wording
 from ui.picture.export import SIZE, on_white, png_of, write_file
-from ui.picture.text import ink_for
+from ui.picture.text import ink_for, wrap
 from ui.plot.chart import paint_chart
+from ui.plot.ink import Ink
 from ui.theme import LIGHT
 
-_MARGIN, _ROW = 40, 30
-_COLUMNS = (0, 560, 790, 1030, 1220, 1390, 1840)
+_MARGIN, _LINE, _PADDING = 40, 24, 6
+_WIDTH = SIZE.width() - 2 * _MARGIN
+_COLUMNS = (0, 510, 730, 930, 1090, 1260, _WIDTH)
+_BODY_TOP = 165
+# Of the inputs, and of each note. The report has them whole.
+_MOST_LINES = 7
 
 
 def render_assessment(assessment: Assessment) -> QImage:
-    record, outcome = assessment.record, assessment.record.outcome
-
-    def paint(painter: QPainter) -> None:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        large, ink, width = ink_for(painter, 40), ink_for(painter, 20), SIZE.width() - 2 * _MARGIN
-        painter.fillRect(QRectF(_MARGIN, 30, 340, 110), QColor(LIGHT.verdicts[outcome.verdict]))
-        large.text(_MARGIN + 170, 72 if assessment.simulated else 85, outcome.verdict, LIGHT.background, 0.5)
-        ink.text(_MARGIN + 170, 118, "SIMULATED" * assessment.simulated, LIGHT.background, 0.5)
-        large.text(410, 52, large.elided(record.name, width - 370))
-        ink.text(
-            410,
-            98,
-            ink.elided(" · ".join(filter(None, [wording.subject(record), record.operator])), width - 370),
-        )
-        ink.text(410, 128, ink.elided(wording.headline(record), width - 370))
-        notes = [*outcome.notes, *filter(None, [record.notes])]
-        y = SIZE.height() - _MARGIN - _ROW * (len(outcome.checks) + len(notes)) if outcome.charts else 200
-        for number, chart in enumerate(outcome.charts):
-            share = width / len(outcome.charts)
-            paint_chart(
-                ink, QRectF(_MARGIN + number * share, 165, share - 10, y - 200), chart, assessment.recordings
-            )
-        rows = [
-            (wording.CHECK_HEADINGS, None),
-            *((wording.check_cells(each), each.verdict) for each in outcome.checks),
-        ]
-        for number, (cells, verdict) in enumerate(rows):
-            if number % 2 == 0:
-                painter.fillRect(QRectF(_MARGIN, y - _ROW / 2, width, _ROW), QColor(LIGHT.surface))
-            for text, left, right in zip(cells, _COLUMNS, _COLUMNS[1:], strict=False):
-                colour = (
-                    LIGHT.verdicts[verdict] if verdict and text == verdict else "" if number else LIGHT.muted
-                )
-                ink.text(_MARGIN + left + 6, y, ink.elided(text, right - left - 12), colour)
-            y += _ROW
-        for number, note in enumerate(notes):
-            ink.text(_MARGIN + 6, y + number * _ROW, ink.elided(note, width), LIGHT.muted)
-
-    return on_white(SIZE, paint)
+    return on_white(SIZE, partial(_paint, assessment))
 
 
 def save_assessment(assessment: Assessment, path: Path) -> None:
+    if path.suffix.lower() != ".png":
+        raise UserError(f"{path.name}: this picture is saved as PNG. End its name with .png.")
     write_file(path, png_of(render_assessment(assessment)))
+
+
+def _paint(assessment: Assessment, painter: QPainter) -> None:
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    record, outcome, ink = assessment.record, assessment.record.outcome, ink_for(painter, 20)
+    _paint_head(assessment, ink)
+    rows = [
+        [
+            wrap(ink, text, right - left - 2 * _PADDING)
+            for text, (left, right) in zip(cells, pairwise(_COLUMNS), strict=True)
+        ]
+        for cells in (wording.CHECK_HEADINGS, *map(wording.check_cells, outcome.checks))
+    ]
+    heights = [max(map(len, row)) * _LINE + _PADDING for row in rows]
+    inputs = "; ".join(f"{label}: {text}" for label, text in outcome.inputs)
+    notes = [
+        line
+        for note in filter(None, [*outcome.notes, record.notes, inputs])
+        for line in wrap(ink, note, _WIDTH - 2 * _PADDING, _MOST_LINES)
+    ]
+    y = SIZE.height() - _MARGIN - sum(heights) - _LINE * len(notes) if outcome.charts else _BODY_TOP
+    for number, chart in enumerate(outcome.charts):
+        share = _WIDTH / len(outcome.charts)
+        rect = QRectF(_MARGIN + number * share, _BODY_TOP, share - 10, y - _BODY_TOP - 20)
+        paint_chart(ink, rect, chart, assessment.recordings)
+    colours = {str(verdict): colour for verdict, colour in LIGHT.verdicts.items()}
+    for number, (row, height) in enumerate(zip(rows, heights, strict=True)):
+        if number % 2 == 0:
+            painter.fillRect(QRectF(_MARGIN, y, _WIDTH, height), QColor(LIGHT.surface))
+        for lines, left in zip(row, _COLUMNS, strict=False):
+            _paint_lines(ink, lines, left, y, colours.get("".join(lines), "") if number else LIGHT.muted)
+        y += height
+    _paint_lines(ink, notes, 0, y + _PADDING, LIGHT.muted)
+
+
+def _paint_head(assessment: Assessment, ink: Ink) -> None:
+    record, verdict = assessment.record, assessment.record.outcome.verdict
+    large, width = ink_for(ink.painter, 40), _WIDTH - 370
+    ink.painter.fillRect(QRectF(_MARGIN, 30, 340, 110), QColor(LIGHT.verdicts[verdict]))
+    large.text(_MARGIN + 170, 72 if assessment.simulated else 85, verdict, LIGHT.background, 0.5)
+    ink.text(_MARGIN + 170, 118, "SIMULATED" * assessment.simulated, LIGHT.background, 0.5)
+    large.text(410, 52, large.elided(record.name, width))
+    ink.text(410, 98, ink.elided(" · ".join(filter(None, [wording.subject(record), record.operator])), width))
+    ink.text(410, 128, ink.elided(wording.headline(record), width))
+
+
+def _paint_lines(ink: Ink, lines: list[str], left: float, top: float, colour: str) -> None:
+    for number, line in enumerate(lines):
+        ink.text(_MARGIN + left + _PADDING, top + _PADDING / 2 + (number + 0.5) * _LINE, line, colour)

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from limits.corrections import Kind
 from limits.errors import UserError
 from limits.frequency import parse_range
-from ui.cli.options import AsJson, Picture, ScanOptions, with_option_groups
+from ui.cli.options import AsJson, ScanOptions, with_option_groups
 from ui.cli.output import VERDICT_STATUS, Finished, print_json, print_table, print_text
 from ui.qt_check import require_qt
 
@@ -23,7 +23,7 @@ def envelope(
         list[str] | None, Option(help="Cable or attenuator loss, added.", metavar="TABLE|DB")
     ] = None,
     gain: Annotated[list[str] | None, Option(help="Amplifier gain, subtracted.", metavar="TABLE|DB")] = None,
-    png: Picture = None,
+    png: Annotated[Path | None, Option(help="Write the picture here, as .png.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Judge the frequencies at -75 dBm/Hz and the 99 % bandwidth against a band (EN 300 440)."""

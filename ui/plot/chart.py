@@ -68,34 +68,49 @@ def paint_chart(ink: Ink, rect: QRectF, chart: Chart, recordings: Mapping[str, R
         ink.text(legend_x, rect.top() + 0.7 * em, label := f"— {drawn.label}", colour, 1)
         legend_x -= ink.width(label) + em
     ink.text(area.left(), rect.top() + 0.7 * em, ink.elided(chart.title, legend_x - area.left()))
-    for rule in chart.levels:
-        _rule(ink, rule, QPointF(area.left(), y_of(rule.at)), QPointF(area.right(), y_of(rule.at)), area)
-    for rule in chart.marks:
-        if left <= rule.at <= right:
-            _rule(ink, rule, QPointF(x_of(rule.at), area.top()), QPointF(x_of(rule.at), area.bottom()), area)
+    marks = [(rule, x_of(rule.at)) for rule in chart.marks if left <= rule.at <= right]
+    _paint_rules(ink, area, [(rule, y_of(rule.at)) for rule in chart.levels], marks)
     if any(each.simulated for _, each in curves):
         ink.text(area.right(), rect.bottom() - 0.6 * em, "SIMULATED", theme.simulated, 1)
 
 
-def _rule(ink: Ink, rule: Rule, start: QPointF, stop: QPointF, area: QRectF) -> None:
-    colour = ink.theme.verdicts[Verdict.FAIL] if rule.is_limit else ink.theme.text
-    ink.line(
-        start,
-        stop,
-        pen(
-            colour,
-            ink.limit_width if rule.is_limit else ink.limit_width / 2,
-            Stroke.SOLID if rule.is_limit else Stroke.DASHED,
-        ),
-    )
-    box = QRectF(0, 0, ink.width(rule.label) + ink.em / 3, ink.em)
-    if start.y() == stop.y():
-        box.moveBottomRight(stop - QPointF(2, 2))
-    else:
+def _paint_rules(
+    ink: Ink, area: QRectF, levels: list[tuple[Rule, float]], marks: list[tuple[Rule, float]]
+) -> None:
+    """Each with its y or its x. No label lies on an upright line."""
+    labels = []
+    for rule, x in marks:
+        _paint_line(ink, rule, QPointF(x, area.top()), QPointF(x, area.bottom()))
         # Limits and findings are labelled at different heights, since they may lie close together.
-        box.moveCenter(start + QPointF(0, ink.em * (0.7 if rule.is_limit else 1.9)))
-        box.moveLeft(min(max(box.left(), area.left() + 1), area.right() - box.width() - 1))
-    ink.tag(box, rule.label, colour)
+        box = _box_of(ink, rule).translated(x + 3, area.top() + ink.em * (0.2 if rule.is_limit else 1.4))
+        if x > area.center().x():
+            box.moveRight(x - 3)
+        labels.append((rule, box))
+    for rule, y in levels:
+        _paint_line(ink, rule, QPointF(area.left(), y), QPointF(area.right(), y))
+        box = _box_of(ink, rule)
+        box.moveBottomRight(QPointF(area.right() - 2, y - 2))
+        for x in sorted((x for _, x in marks), reverse=True):
+            if box.left() - 2 <= x <= box.right() + 2:
+                box.moveRight(x - 3)
+        while other := next((each for _, each in labels if each.intersects(box)), None):
+            box.moveRight(other.left() - 3)
+        labels.append((rule, box))
+    for rule, box in labels:
+        ink.tag(box, rule.label, _colour_of(ink, rule))
+
+
+def _box_of(ink: Ink, rule: Rule) -> QRectF:
+    return QRectF(0, 0, ink.width(rule.label) + ink.em / 3, ink.em)
+
+
+def _colour_of(ink: Ink, rule: Rule) -> str:
+    return ink.theme.verdicts[Verdict.FAIL] if rule.is_limit else ink.theme.text
+
+
+def _paint_line(ink: Ink, rule: Rule, start: QPointF, stop: QPointF) -> None:
+    width, stroke = (ink.limit_width, Stroke.SOLID) if rule.is_limit else (ink.limit_width / 2, Stroke.DASHED)
+    ink.line(start, stop, pen(_colour_of(ink, rule), width, stroke))
 
 
 def _reduced(x: Floats, y: Floats, columns: int) -> tuple[Floats, Floats]:

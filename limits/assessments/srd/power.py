@@ -90,7 +90,7 @@ def _channel(sheet: Worksheet, channel: str, name: str) -> None:
     wrong = (
         ""
         if method in allowed
-        else f"This bandwidth and duty cycle call for {_METHODS[allowed[0]].lower()}. Measure that."
+        else f"This bandwidth and duty cycle call for {allowed[0]} power. Measure that."
     )
     narrow = ""
     if sheet.choice("meter") == "analyser":

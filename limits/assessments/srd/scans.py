@@ -24,10 +24,7 @@ def _work(sheet: Worksheet) -> None:
 
 
 def _test(name: str, clause: str, title: str, limit_id: str) -> Test:
-    method = (
-        "Measure > New measurement takes the scan. This keeps a copy of its result, as it is when you "
-        "choose it."
-    )
+    method = "The scan is a run of its own. This is a copy of its result, as it was when the run was chosen."
     run = Field("run", "Run", Kind.RUN, limit_id=f"en300440-2010/{limit_id}")
     return Test(f"srd-{name}", STANDARD, clause, title, method, (BAND, run), _work)
 

@@ -33,3 +33,10 @@ def test_an_emission_that_runs_off_the_trace(tmp_path, capsys):
     assert (found["f_low_hz"], found["occupied_hz"]) == (None, None) and "runs off" in found["notes"][0]
     assert run(["envelope", path, *BAND[:2]]) == 2
     assert "--rbw" in capsys.readouterr().err
+
+
+def test_the_picture_is_a_png_and_is_named_so(tmp_path, capsys):
+    command = ["envelope", saved(tmp_path, (2398, -80), (2402, 0), (2406, -80)), *BAND, "--png"]
+    assert run([*command, str(tmp_path / "a.svg")]) == 2 and ".png" in capsys.readouterr().err
+    assert run([*command, str(tmp_path / "a.png")]) == 0
+    assert [path.name for path in tmp_path.glob("a.*")] == ["a.png"]
