@@ -151,14 +151,15 @@ class WaveformDialog(QDialog):
             self.message.setText("Tick a band.")
             return
         channels = tuple(filter(None, [self.channel.value, self.second.value]))
+        basis, details = self.editor.basis, self.details.details()
         order = Reception(
             bands,
             channels,
             tuple(MODES) if self.second.value else (),
             periodic=self.periodic.isChecked(),
+            range_hz=basis.criteria.range_hz,
             unclipped=self.unclipped.isChecked(),
         )
-        basis, details = self.editor.basis, self.details.details()
 
         def work() -> tuple[Project, Review]:
             if not self._computed or self._computed[0] != order:

@@ -88,3 +88,16 @@ def test_the_reason_for_no_spectrum_and_cancel(user, tmp_path):
     dialog.import_button.click()
     user.click(dialog.cancel_button)
     assert dialog.message.text() == "Stopped. Nothing was stored." and user.window.session.project is None
+
+
+def test_only_the_chosen_range_is_computed(user, lines):
+    user.drop(lines)
+    dialog = user.shown(WaveformDialog)
+    user.type(dialog.answers[Question.RATE], "64M")
+    user.type(dialog.editor.start, "530k")
+    user.type(dialog.editor.stop, "1.8M")
+    user.click(dialog.periodic)
+    user.click(dialog.import_button)
+    review = user.window.session.review
+    assert all((each.start_hz, each.stop_hz) == approx((530e3, 1.8e6), abs=2.5e3) for each in review.traces)
+    assert {band.verdict for band in review.result.bands} == {"FAIL"}
