@@ -12,9 +12,10 @@ from limits.errors import UserError
 from limits.trace import Origin, Role
 from storage.plans.equipment import Equipment
 from tests.builders import AV, PK, basis, scan, store
+from tests.limits.assessments.forms import filled
 from ui.archive.batch_dialog import BatchDialog
 from ui.cli.main import run
-from ui.report.content import Order
+from ui.report.content import Order, compose
 from ui.report.dialog import ReportDialog
 from ui.report.export import write_report
 
@@ -120,3 +121,12 @@ def test_the_window_writes_a_report_and_pictures_and_remembers_the_lab(user, wri
         "1 A_B_ [1] FAIL.png",
         "2 Trial PASS SIMULATED.png",
     ]
+
+
+def test_the_summary_owns_up_to_assessments_that_are_left_out(qapp, lab):
+    ids = lab.assessments.add(
+        [filled("tl965-digital", quiet_dbuv=20, disturbed_dbuv=dbuv) for dbuv in (21, 24, 25)]
+    )
+    lab.assessments.set_deleted(ids[2:], True)
+    report = compose(lab, Order([], Letterhead("Lab"), assessment_ids=ids[:1]))
+    assert report.blocks[1].rows[0][-2:] == ["PASS", "only 1 of its 2, 1 more deleted"]

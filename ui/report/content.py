@@ -110,7 +110,13 @@ def _listed(values: Iterable[str]) -> str:
 def _group_row(number: int, group: list[Assessment], project: Project) -> list[Cell]:
     first, outcomes = group[0].record, [each.record.outcome for each in group]
     key = (first.standard, first.eut, first.sample)
-    stored = sum((each.standard, each.eut, each.sample) == key for each in project.assessments.summaries())
+    stored, deleted = (
+        sum(
+            (each.standard, each.eut, each.sample) == key
+            for each in project.assessments.summaries(deleted=gone)
+        )
+        for gone in (False, True)
+    )
     verdict = worst_verdict([each.verdict for each in outcomes])
     margins = [each.margin_db for each in outcomes if each.verdict is verdict and each.margin_db is not None]
     marks = [
@@ -122,6 +128,8 @@ def _group_row(number: int, group: list[Assessment], project: Project) -> list[C
             for value in each.record.values.values()
         ),
         f"only {len(group)} of its {stored}" * (stored > len(group)),
+        # Or deleting what failed, or was still to do, would leave a clean PASS.
+        f"{deleted} more deleted" * bool(deleted),
     ]
     name = f"{len(group)} assessment{'s' * (len(group) > 1)}\n{', '.join(filter(None, key[1:]))}".strip()
     return [
