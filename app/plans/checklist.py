@@ -1,6 +1,8 @@
 """The set-up checklist, which compares the engineer's entries with what the standard requires."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from math import floor, isfinite
 
 from app.plans.evaluation_settings import settings_of_plan
@@ -22,7 +24,7 @@ def checklist_rows(plan: Plan, settings: EvaluationSettings | None = None) -> li
     For a stored run, give its `settings`, since the plan's limit file may be gone.
     """
     scope = scope_of(settings or settings_of_plan(plan))
-    return [row_of(item, plan.setup.checklist.get(item.id)) for item in items_of(plan.setup, scope)]
+    return [_dated_row(item, plan.setup) for item in items_of(plan.setup, scope)]
 
 
 def checklist_notes(plan: Plan, settings: EvaluationSettings | None = None) -> list[Note]:
@@ -31,18 +33,54 @@ def checklist_notes(plan: Plan, settings: EvaluationSettings | None = None) -> l
     method = load_method(plan.setup.method)
     notes = [note] if (note := cut_off_note(plan.setup, scope)) else []
     items = items_of(plan.setup, scope)
-    rows = [row_of(item, plan.setup.checklist.get(item.id)) for item in items]
+    rows = [_dated_row(item, plan.setup) for item in items]
     for item, row in zip(items, rows, strict=True):
         if row.ok is False:
             source = method.source_of(item)
             requirement = f"{source} asks for {row.required}" if item.unit else f"{source} asks for it"
             notes.append(Note(NoteTopic.DEVIATION, f"Set-up: {row.label}: {row.entered}, but {requirement}."))
-    if blank := [row.label for row in rows if row.ok is None]:
-        text = "The set-up checklist was not filled in."
-        if len(blank) < len(rows):
-            text = f"Not filled in on the set-up checklist: {'; '.join(blank)}."
-        notes.append(Note(NoteTopic.REMARK, text))
+    blank = [item for item, row in zip(items, rows, strict=True) if not row.entered]
+    if blank:
+        notes.append(Note(NoteTopic.REMARK, _blank_text(blank, items)))
     return notes
+
+
+def _blank_text(blank: list[ChecklistItem], items: list[ChecklistItem]) -> str:
+    """Return the remark on the blank items. A group that is wholly blank is named instead of its items."""
+    if len(blank) == len(items):
+        return "The set-up checklist was not filled in."
+    if all(item.site or item in blank for item in items):
+        return "The set-up checklist was filled in only for the site and equipment."
+    labels = [item.label for item in blank]
+    of_site = [item for item in items if item.site]
+    if of_site and all(item in blank for item in of_site):
+        labels = [item.label for item in blank if not item.site] + ["the checks of the site and equipment"]
+    return f"Not filled in on the set-up checklist: {'; '.join(labels)}."
+
+
+def _dated_row(item: ChecklistItem, setup: Setup) -> ChecklistRow:
+    row = row_of(item, setup.checklist.get(item.id))
+    if row.entered and (day := setup.checked_on.get(item.id)):
+        return replace(row, entered=f"{row.entered} (checked on {day.isoformat()})")
+    return row
+
+
+def progress_text(setup: Setup, items: Sequence[ChecklistItem]) -> str:
+    """Return how many of the items are met, not met and not checked."""
+    outcomes = [row_of(item, setup.checklist.get(item.id)).ok for item in items]
+    return f"{outcomes.count(True)} met, {outcomes.count(False)} not met, {outcomes.count(None)} not checked."
+
+
+def site_summary(setup: Setup, items: Sequence[ChecklistItem]) -> str:
+    """Return the state of the site's items, with the days on which they were checked."""
+    entered = [item.id for item in items if item.id in setup.checklist]
+    if not entered:
+        return "Not checked. Entries are remembered."
+    days = sorted({setup.checked_on[each].isoformat() for each in entered if each in setup.checked_on})
+    if not days:
+        return progress_text(setup, items)
+    period = f"on {days[0]}" if len(days) == 1 else f"from {days[0]} to {days[-1]}"
+    return f"Checked {period}: {progress_text(setup, items)}"
 
 
 def items_of(setup: Setup, scope: list[Span]) -> list[ChecklistItem]:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from datetime import date
 
 from app.lab.uncertainty import with_lab_figures
 from app.plans.checklist import Entry
 from app.plans.equipment_choice import ANTENNAS, antenna_for, in_order, suits
 from app.plans.evaluation_settings import limit_plan_of, settings_of_plan
-from app.plans.last_used import LastUsed, MethodChoices
+from app.plans.last_used import LastUsed, MethodChoices, SiteCheck
 from app.plans.positions import expand, measured_at, needs, scope_of
 from limits.choice import LimitChoice
 from limits.errors import UserError
@@ -35,6 +36,9 @@ class Draft:
         self.operator, self.eut, self.procedure = plan.operator, plan.eut, plan.procedure
         self.options = dict(plan.setup.options)
         self.checklist = dict(plan.setup.checklist)
+        self.checked_on = dict(plan.setup.checked_on)
+        # What was entered on the site in this draft, by the item's id. None withdraws an earlier entry.
+        self.new_site_checks: dict[str, SiteCheck | None] = {}
         # The checklist of the run that the plan comes from, if it comes from one.
         self.earlier_checklist: dict[str, Entry] = {}
         # All equipment that can be chosen, by name.
@@ -95,7 +99,9 @@ class Draft:
     @property
     def setup(self) -> Setup:
         """Return the method with its options and checklist entries."""
-        return Setup(method=self.method.id, options=self.options, checklist=self.checklist)
+        return Setup(
+            method=self.method.id, options=self.options, checklist=self.checklist, checked_on=self.checked_on
+        )
 
     @property
     def all_positions(self) -> list[Position]:
@@ -165,6 +171,10 @@ class Draft:
     def _recall_method(self) -> None:
         last = self._last_used.methods.get(self.method.id, MethodChoices())
         self._last_paths, self.options = last.paths, {}
+        self.checked_on, self.new_site_checks = {}, {}
+        for item in self.method.checklist:
+            if item.site and (check := last.site_checks.get(item.id)):
+                self.checklist[item.id], self.checked_on[item.id] = check.entry, check.day
         for option in self.method.options:
             if option.mhz and option.id in last.frequencies_mhz:
                 with suppress(UserError):
@@ -239,11 +249,17 @@ class Draft:
         self.settings = replace(self.settings, criteria=replace(criteria, range_hz=(start_hz, stop_hz)))
 
     def enter(self, item_id: str, entry: Entry | None) -> None:
-        """Set an entry of the checklist. None removes it."""
+        """Set an entry of the checklist. None removes it. An entry on the site gets today's date."""
+        self.checked_on.pop(item_id, None)
         if entry is None:
             self.checklist.pop(item_id, None)
         else:
             self.checklist[item_id] = entry
+        if any(item.site and item.id == item_id for item in self.method.checklist):
+            check = None if entry is None else SiteCheck(entry=entry, day=date.today())
+            self.new_site_checks[item_id] = check
+            if check:
+                self.checked_on[item_id] = check.day
 
     def use(self, name: str, positions: Iterable[Position], used: bool = True) -> None:
         """Add the equipment to the signal path of these positions, or remove it if `used` is False."""

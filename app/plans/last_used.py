@@ -1,5 +1,8 @@
 """What the wizard remembers from one plan to the next."""
 
+from collections.abc import Mapping
+from datetime import date
+
 from pydantic import Field, ValidationError
 
 from storage.plans.methods import load_method
@@ -7,11 +10,20 @@ from storage.plans.model import Model
 from storage.plans.plan import Eut, Plan
 
 
+class SiteCheck(Model):
+    """An entry of the checklist on the site or its equipment."""
+
+    entry: bool | float | str
+    day: date
+
+
 class MethodChoices(Model):
     # The names of the library's equipment at each position. Its values always come from the library.
     paths: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     # The options at which the antennas change. Switches describe the EUT, so they are not remembered.
     frequencies_mhz: dict[str, float] = Field(default_factory=dict)
+    # The keys are the ids of the checklist items.
+    site_checks: dict[str, SiteCheck] = Field(default_factory=dict)
 
 
 class LastUsed(Model):
@@ -30,10 +42,15 @@ class LastUsed(Model):
         except ValidationError:
             return cls()
 
-    def after(self, plan: Plan) -> "LastUsed":
-        """Return what is remembered once the plan has been saved or measured."""
+    def after(self, plan: Plan, site_checks: Mapping[str, SiteCheck | None] | None = None) -> "LastUsed":
+        """Return what is remembered once the plan has been saved or measured.
+
+        `site_checks` are those just entered, with None for one that was withdrawn. The plan's own are not
+        remembered, since it may come from another site.
+        """
         method = load_method(plan.setup.method)
-        paths = self.methods.get(method.id, MethodChoices()).paths | {
+        before = self.methods.get(method.id, MethodChoices())
+        paths = before.paths | {
             position.name: position.equipment
             for position in plan.positions
             if not any(each.example for each in plan.equipment_at(position))
@@ -43,9 +60,15 @@ class LastUsed(Model):
             for option in method.options
             if option.mhz and option.id in plan.setup.options
         }
+        checks = {**before.site_checks, **(site_checks or {})}
+        choices = MethodChoices(
+            paths=paths,
+            frequencies_mhz=frequencies_mhz,
+            site_checks={item_id: check for item_id, check in checks.items() if check},
+        )
         return LastUsed(
             eut=plan.eut.model_copy(update={"sample": ""}),
             operator=plan.operator,
             limit_id=plan.limit.id,
-            methods=self.methods | {method.id: MethodChoices(paths=paths, frequencies_mhz=frequencies_mhz)},
+            methods=self.methods | {method.id: choices},
         )

@@ -64,8 +64,14 @@ def unmet_entries(plan: Plan) -> dict[str, Entry]:
 
 
 def next_plan(plan: Plan, sample: str, modes: Iterable[str], *, keeps_checklist: bool) -> Plan:
-    """Return the plan for another sample or mode. Unless it is kept, the checklist has only what is unmet."""
-    checklist = plan.setup.checklist if keeps_checklist else unmet_entries(plan)
+    """Return the plan for another sample or mode.
+
+    Unless it is kept, the checklist has only what is unmet, and the dated entries on the site.
+    """
+    checklist = plan.setup.checklist
+    if not keeps_checklist:
+        dated = {key: entry for key, entry in checklist.items() if key in plan.setup.checked_on}
+        checklist = dated | unmet_entries(plan)
     return plan.model_copy(
         update={
             "eut": plan.eut.model_copy(update={"sample": sample.strip(), "modes": distinct_modes(modes)}),

@@ -23,6 +23,7 @@ FORMAT = 2
 FORMAT_2_KEYS = {
     "eut": ("cycle_time_s", "part_number", "hardware_revision"),
     "limit": ("prescan", "required_margin_db"),
+    "setup": ("checked_on",),
     "procedure": ("overload_check", "ranges"),
 }
 # One plan for each method, named by the method's id.

@@ -55,6 +55,7 @@ def _in_setup(setup: Setup) -> Iterator[str]:
     for table, keys, known in (
         ("options", setup.options, [option.id for option in method.options]),
         ("checklist", setup.checklist, [item.id for item in method.checklist]),
+        ("checked_on", setup.checked_on, [item.id for item in method.checklist]),
     ):
         for key in keys:
             if key not in known:

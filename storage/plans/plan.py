@@ -1,5 +1,6 @@
 """A test plan. It contains its equipment's tables, so that it can be shared and run again as it is."""
 
+from datetime import date
 from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
@@ -66,6 +67,8 @@ class Setup(Model):
     options: dict[str, bool | float] = Field(default_factory=dict)
     # The checklist as it was filled in, by each item's id.
     checklist: dict[str, bool | float | str] = Field(default_factory=dict)
+    # The day on which an item of the site was checked, by its id. It may be that of an earlier test.
+    checked_on: dict[str, date] = Field(default_factory=dict)
 
 
 class Maximising(Model):

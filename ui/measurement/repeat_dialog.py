@@ -140,6 +140,8 @@ class RepeatDialog(QDialog):
             text = f"The checklist is cleared, except for what was not met: {'; '.join(labels)}."
         else:
             text = "Otherwise the new run's checklist is empty. To fill it in, edit the plan."
+        if plan.setup.checked_on and not self.keeps_checklist.isChecked():
+            text += " The checks of the site and equipment stay, with their dates."
         self.checklist_hint.setText(text)
         self.resize(_WIDTH_PX, self.heightForWidth(_WIDTH_PX))
 

@@ -214,7 +214,8 @@ class PlanWizard(FormDialog):
         self._finish_editing()
         self.plan, self.measure_now = self.summary_page.plan, measure_now
         if self.plan:
-            preferences().setValue(_LAST_USED_KEY, self._last_used.after(self.plan).model_dump_json())
+            last_used = self._last_used.after(self.plan, self._draft.new_site_checks)
+            preferences().setValue(_LAST_USED_KEY, last_used.model_dump_json())
         self.accept()
 
     def _ask_to_discard(self) -> None:

@@ -1,33 +1,22 @@
 """The physical set-up: its drawing, and a checklist whose entries are checked."""
 
-from functools import partial
+from itertools import pairwise
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QGridLayout,
-    QHBoxLayout,
-    QLabel,
-    QLineEdit,
-    QTabBar,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QLineEdit, QTabBar, QVBoxLayout, QWidget
 
-from app.plans.checklist import Entry, cut_off_hz, cut_off_note, items_of, number_in, required_text, row_of
+from app.plans.checklist import cut_off_hz, cut_off_note, items_of, progress_text, row_of
 from app.plans.draft import Draft
 from limits.errors import UserError
 from limits.frequency import format_frequency
 from limits.result import Verdict
-from storage.plans.methods import ChecklistItem
-from ui.widgets.fields import empty, push_button, scrolling
-from ui.widgets.labels import colour_text, heading, show_problem, text_label, tooltip
+from ui.widgets.fields import push_button, scrolling
+from ui.widgets.labels import colour_text, heading, show_problem, text_label
+from ui.wizard.checklist_grid import ChecklistGrid
 from ui.wizard.drawing import DrawingView
 from ui.wizard.options import OptionRow
 from ui.wizard.page import Page
 from ui.wizard.section import Section
-
-_MARKS = {True: ("✓ ", Verdict.PASS), False: ("✗ ", Verdict.FAIL), None: ("", None)}
+from ui.wizard.site_checks import SiteChecks
 
 
 class SetupPage(Page):
@@ -38,28 +27,28 @@ class SetupPage(Page):
         super().__init__(draft)
         self.views, self.drawing = QTabBar(expanding=False), DrawingView()
         self.options = OptionRow(draft)
-        self._items: list[ChecklistItem] = []
+        self.grid, self.site = ChecklistGrid(draft), SiteChecks(draft)
         # The keys are the ids of the checklist items.
         self.fields: dict[str, QLineEdit | QCheckBox] = {}
         self.marks: dict[str, QLabel] = {}
         self.progress, self.cut_off = text_label(), text_label()
         self.limit_button = push_button("")
         self.clear_button = push_button("&Clear entries", "Clear the checklist for a new set-up")
-        self._grid = QGridLayout()
         self._lay_out()
 
         self.views.currentChanged.connect(self._check)
         self.options.changed.connect(self._build)
+        self.grid.changed.connect(self._check)
+        self.site.changed.connect(self._check)
         self.limit_button.clicked.connect(self._limit_range)
         self.clear_button.clicked.connect(self._clear)
 
     def _lay_out(self) -> None:
-        self._grid.setColumnStretch(0, 1)
-        self._grid.setVerticalSpacing(3)
         sheet = QWidget()
         top = QVBoxLayout(sheet)
         top.setContentsMargins(0, 0, 4, 0)
-        top.addLayout(self._grid)
+        top.addWidget(self.site)
+        top.addWidget(self.grid)
         top.addStretch()
         left = QVBoxLayout()
         left.setSpacing(0)
@@ -95,66 +84,31 @@ class SetupPage(Page):
         self._build()
 
     def _build(self) -> None:
-        empty(self._grid)
-        self.fields, self.marks = {}, {}
-        self._items = sorted(items_of(self.draft.setup, self.draft.scope), key=lambda item: not item.unit)
-        before: QWidget = self.options
-        for row, item in enumerate(self._items):
-            label = text_label(item.label)
-            field = self.fields[item.id] = self._field_for(item)
-            label.setToolTip(tooltip(self.draft.method.source_of(item)))
-            field.setAccessibleName(item.label)
-            self.marks[item.id] = text_label(wrap=False)
-            self.marks[item.id].setMinimumWidth(
-                self.fontMetrics().horizontalAdvance(f"✓ {required_text(item)} ")
-            )
-            for column, widget in enumerate((label, field, self.marks[item.id])):
-                self._grid.addWidget(widget, row, column)
-            self.setTabOrder(before, field)
-            before = field
-        self.first_field = next(iter(self.fields.values()), self.clear_button)
-        self._check()
-
-    def _field_for(self, item: ChecklistItem) -> QLineEdit | QCheckBox:
-        entry = self.draft.checklist.get(item.id)
-        if not item.unit:
-            box = QCheckBox("done")
-            box.setChecked(entry is True)
-            box.toggled.connect(lambda ticked: self._enter(item, ticked or None))
-            return box
-        text = f"{entry:.10g}" if isinstance(entry, float) else "" if entry is None else str(entry)
-        field = QLineEdit(text, placeholderText=item.unit)
-        field.setAlignment(Qt.AlignmentFlag.AlignRight)
-        field.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 10))
-        field.textChanged.connect(partial(self._type, item))
-        return field
-
-    def _type(self, item: ChecklistItem, text: str) -> None:
-        number = number_in(text, item)
-        self._enter(item, (text.strip() or None) if number is None else number)
-
-    def _enter(self, item: ChecklistItem, entry: Entry | None) -> None:
-        self.draft.enter(item.id, entry)
+        items = items_of(self.draft.setup, self.draft.scope)
+        self.grid.show_items([item for item in items if not item.site])
+        self.site.show_items([item for item in items if item.site])
+        self.fields = self.site.grid.fields | self.grid.fields
+        self.marks = self.site.grid.marks | self.grid.marks
+        site = (
+            self.site.button,
+            *self.site.grid.fields.values(),
+            self.site.today_button,
+            self.site.clear_button,
+        )
+        for before, after in pairwise((self.options, *site, *self.grid.fields.values())):
+            self.setTabOrder(before, after)
+        self.first_field = next(iter(self.grid.fields.values()), self.clear_button)
         self._check()
 
     def _check(self) -> None:
-        outcomes = {item.id: row_of(item, self.draft.checklist.get(item.id)).ok for item in self._items}
-        for item in self._items:
-            sign, verdict = _MARKS[outcomes[item.id]]
-            entry = self.draft.checklist.get(item.id)
-            unread = entry is not None and number_in(entry, item) is None
-            asked = "not a plain number" if unread else required_text(item)
-            self.marks[item.id].setText(sign + (asked if item.unit else ""))
-            colour_text(self.marks[item.id], verdict)
+        items = [*self.site.grid.items, *self.grid.items]
+        outcomes = {item.id: row_of(item, self.draft.checklist.get(item.id)).ok for item in items}
         if drawings := self.draft.method.drawings:
             self.drawing.show_drawing(drawings[self.views.currentIndex()], outcomes)
-        states = list(outcomes.values())
         self.progress.setText(
-            f"{states.count(True)} met, {states.count(False)} not met, {states.count(None)} not checked."
-            if states
-            else "This set-up has no checklist."
+            progress_text(self.draft.setup, self.grid.items) if items else "This set-up has no checklist."
         )
-        self.clear_button.setEnabled(bool(self.draft.checklist))
+        self.clear_button.setEnabled(bool(self.draft.checklist.keys() - self.draft.checked_on.keys()))
         self._check_cut_off()
 
     def _check_cut_off(self) -> None:
@@ -178,5 +132,7 @@ class SetupPage(Page):
             self._build()
 
     def _clear(self) -> None:
-        self.draft.checklist.clear()
+        """Clear all but the dated entries on the site, which a new set-up does not change."""
+        for item_id in self.draft.checklist.keys() - self.draft.checked_on.keys():
+            del self.draft.checklist[item_id]
         self._build()

@@ -64,6 +64,8 @@ class ChecklistItem(_Conditional):
     mhz: tuple[float, float] | None = None
     # The set-up is valid up to this number divided by the entered value, in MHz.
     cut_off: PositiveFloat | None = None
+    # It describes the site or its equipment, not the EUT. The wizard folds it away and remembers its entry.
+    site: bool = False
 
 
 class Drawing(Model):
