@@ -15,3 +15,5 @@ class LimitChoice:
     impedance_ohm: float | None = None
     # Values of the test that the limit depends on, such as {"distance_m": 3}.
     parameters: dict[str, float] = field(default_factory=dict)
+    # Why the measurement was made at this distance, in the engineer's words.
+    distance_reason: str = ""

@@ -33,6 +33,11 @@ class EvaluationSettings:
         return self.limit.distance_text or (f"{metres:g} m" if metres else "")
 
     @property
+    def lacks_distance_reason(self) -> bool:
+        """Return whether the standard requires a reason for the distance, and none is given."""
+        return bool(self.limit.distance_reason_source) and not self.choice.distance_reason.strip()
+
+    @property
     def title(self) -> str:
         """Return the limit's title, with the measuring distance if it has one."""
         return f"{self.limit.title}, distance {self.distance}" if self.distance else self.limit.title

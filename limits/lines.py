@@ -15,6 +15,8 @@ from limits.zones import Zone
 
 # The id of the limit without lines that stands in for a limit that is not chosen yet. It is stored.
 NO_LIMIT_ID = "(no limit)"
+# How far the ambient must be under a limit, where a standard gives no other figure.
+AMBIENT_CLEARANCE_DB = 6.0
 # The largest step, in bandwidths, where a standard gives none.
 DEFAULT_STEP_BANDWIDTHS = 0.6
 # Where a standard gives no times, these follow from the detectors themselves. A narrower video filter
@@ -229,6 +231,10 @@ class Limit:
     # The measuring distance, whose effect is in the levels already. In words, it is such as "10 m (assumed)".
     distance_m: float | None = field(default=None, compare=False)
     distance_text: str = field(default="", compare=False)
+    # The clause that requires a reason for this distance; empty if none is required.
+    distance_reason_source: str = field(default="", compare=False)
+    # The result warns where the ambient is not this far under a line.
+    ambient_clearance_db: float = AMBIENT_CLEARANCE_DB
 
     @property
     def title(self) -> str:

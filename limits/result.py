@@ -189,6 +189,8 @@ class NoteKind(StrEnum):
     CORRECTION_BY_INSTRUMENT = "correction by the instrument"
     CORRECTION_NOT_APPLIED = "correction not applied"
     OTHER_DISTANCE = "other distance stated"
+    DISTANCE_REASON = "reason for the distance"
+    DISTANCE_REASON_MISSING = "reason for the distance not stated"
     CONVERSION = "conversion"
     AMBIENT_FORMULA_UNUSED = "ambient formula not applied"
     # The limit, and how it is applied.

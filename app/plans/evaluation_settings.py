@@ -19,6 +19,7 @@ def limit_plan_of(settings: EvaluationSettings, file_copy: str) -> LimitPlan:
         relaxations=choice.relaxations,
         impedance_ohm=choice.impedance_ohm,
         parameters=choice.parameters,
+        distance_reason=choice.distance_reason,
         range_hz=criteria.range_hz,
         bands=criteria.bands,
         quasi_peak_bands=criteria.quasi_peak_bands,
@@ -34,7 +35,12 @@ def settings_of_plan(plan: Plan, signal_path_confirmed_by: str = "") -> Evaluati
     """Return the limit, criteria and corrections with which a run of the plan is evaluated."""
     planned = plan.limit
     choice = LimitChoice(
-        planned.id, planned.band_classes, planned.relaxations, planned.impedance_ohm, planned.parameters
+        planned.id,
+        planned.band_classes,
+        planned.relaxations,
+        planned.impedance_ohm,
+        planned.parameters,
+        planned.distance_reason,
     )
     limit = load_limit(choice, planned.file_copy)
     criteria = Criteria(

@@ -15,7 +15,6 @@ from limits.result import Note, NoteKind, NoteTopic, Verdict
 from limits.spans import union
 from limits.trace import Overload, Role
 from limits.units import format_db
-from limits.verdict.ambient import AMBIENT_CLEARANCE_DB
 from storage.project.records import ResultStatus
 from storage.project.run_state import records_among, worst_first
 
@@ -147,6 +146,8 @@ def _statements(notes: Sequence[Note], bands: Sequence[str], run: EvaluatedRun) 
         return [f"The scan looks like the ambient{_where(notes, bands, run)}."]
     if kind is NoteKind.PRE_COMPLIANCE:
         return [_pre_compliance(run) or notes[0].text]
+    if kind is NoteKind.DISTANCE_REASON:
+        return [notes[0].text]  # The engineer's own words are never shortened.
     if kind in _ASSUMPTIONS:
         return [_ASSUMPTIONS[kind]]
     return [_with_bands_counted(for_the_customer(note.text), run) for note in notes]
@@ -197,7 +198,7 @@ def _missing_in_other_words(notes: Sequence[Note], run: EvaluatedRun) -> list[st
 
 def _ambient(notes: Sequence[Note], bands: Sequence[str], run: EvaluatedRun) -> str:
     where = f" in {_band_list(bands, run)}" if bands else ""
-    close = f"is less than {AMBIENT_CLEARANCE_DB:g} dB under the limit"
+    close = f"is less than {run.settings.limit.ambient_clearance_db:g} dB under the limit"
     margins = [(note.margin_db, note.bands) for note in notes if note.margin_db is not None]
     if not margins:
         return f"The ambient {close}, or exceeds it,{where}."

@@ -113,6 +113,7 @@ def _lacks(project: Project, run: EvaluatedRun) -> Iterator[str]:
         "The sample": details.sample.strip(),
         "The date of the measurement": details.measured_at,
         "The instrument": all(run_text.instruments(run, run.raw)),
+        "The reason for the closer distance": not run.settings.lacks_distance_reason,
         "The climate": details.climate.strip(),
         "The measurement uncertainty": "uncertainty_db" in run.settings.choice.parameters,
     }

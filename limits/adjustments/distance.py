@@ -31,6 +31,17 @@ def at_distance(
     return shifted(limit, db, f"Measured at {metres:g} m: the {nominal_m:g} m limits", source)
 
 
+def with_dispute_distance(limit: Limit, nominal_m: float, dispute_m: float, source: str) -> Limit:
+    """Return the limit with a statement of the distance that decides a dispute, if it is for another one."""
+    if limit.distance_m == dispute_m:
+        return limit
+    text = f"In a dispute, a measurement at {dispute_m:g} m decides ({source})"
+    if limit.distance_m == nominal_m:
+        return with_condition(limit, f"{text}.")
+    # It qualifies the conversion, so it is shown wherever that is.
+    return replace(limit, adjustments=(*limit.adjustments, text))
+
+
 def in_situ_distance_m(boundary_m: float, hz: float) -> float:
     """Return the distance in m from the outer wall to the antenna (CISPR 11, Table 5a)."""
     distance_m = min(30 + boundary_m / (2.5 if hz < 1e6 else 4.5), 100)

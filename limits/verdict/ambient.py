@@ -1,7 +1,7 @@
 """Rule 11: a high ambient can fail a good EUT, and a scan that equals the ambient can pass a bad one."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from math import sqrt
 
@@ -10,7 +10,7 @@ import numpy as np
 from limits.criteria import Configuration
 from limits.evaluation_settings import EvaluationSettings
 from limits.frequency import format_frequency
-from limits.lines import AmbientFormula, LimitLine, compare_bandwidth
+from limits.lines import AMBIENT_CLEARANCE_DB, AmbientFormula, LimitLine, compare_bandwidth
 from limits.peaks import block_percentile, highest_nearby
 from limits.result import Note, NoteKind, NoteTopic
 from limits.trace import EQUIPMENT_NOISE, CorrectedTrace, Role
@@ -20,8 +20,6 @@ from limits.verdict.coverage import FrequencyGrid
 from limits.verdict.finals import highest_levels, nearest_points
 from limits.verdict.trace_comparison import ROUNDING_DB, TraceComparison
 
-# The ambient must be this far under the limit. Where it is not, a FAIL must be this far above the ambient.
-AMBIENT_CLEARANCE_DB = 6.0
 _SAME_FREQUENCY_BANDWIDTHS = 0.6
 # A clear rise over the ambient: of one point, of one on a transmitter that may fade, and of a whole block.
 _RISE_DB, _RISE_ON_TRANSMITTER_DB, _BROAD_RISE_DB = 6.0, 15.0, 3.0
@@ -46,7 +44,10 @@ def _at_position(ambient: Sequence[CorrectedTrace], position: str) -> list[Corre
 def mark_high_ambient(
     each: TraceComparison, ambient: Sequence[CorrectedTrace], formula: AmbientFormula | None
 ) -> None:
-    """Rule 11: mark the exceeding points that the ambient may have caused. They cannot be a FAIL."""
+    """Rule 11: mark the exceeding points that the ambient may have caused. They cannot be a FAIL.
+
+    A standard's larger clearance does not apply here. A reading 6 dB above the ambient is the EUT's.
+    """
     if not (ambient and each.suitability.can_exceed and (over := each.over).size):
         return
     level = _ambient_level(each, each.hz[over], _at_position(ambient, each.trace.position), formula)
@@ -98,18 +99,26 @@ def _difference(ambient: CorrectedTrace, reading: CorrectedTrace) -> tuple[bool,
     return other_bandwidth, steps if steps > 0 else len(CISPR_DETECTORS) - steps
 
 
-def ambient_warnings(traces: Sequence[CorrectedTrace], settings: EvaluationSettings) -> Iterator[Note]:
-    """Yield a warning for each line to which the ambient comes too close."""
+def ambient_warnings(
+    traces: Sequence[CorrectedTrace], settings: EvaluationSettings, deciding_bands: Collection[str] = ()
+) -> Iterator[Note]:
+    """Yield a warning for each line to which the ambient comes too close.
+
+    Of a limit with alternative tables, only the `deciding_bands` count, if they are known.
+    """
     ambient = [
         (trace, FrequencyGrid(trace)) for trace in traces if trace.role is Role.AMBIENT and trace.is_valid
     ]
     if not ambient:
         return
+    clearance_db = settings.limit.ambient_clearance_db
     for line in settings.criteria.required_lines(settings.limit):
+        if settings.limit.sufficient_bands and deciding_bands and line.band not in deciding_bands:
+            continue
         worst = _closest_to_line(ambient, line, settings)
-        if worst and (margin_db := float(worst.margin_db.min())) < AMBIENT_CLEARANCE_DB - ROUNDING_DB:
+        if worst and (margin_db := float(worst.margin_db.min())) < clearance_db - ROUNDING_DB:
             hz = format_frequency(worst.hz[worst.margin_db.argmin()])
-            how = "exceeds" if margin_db < 0 else f"is less than {AMBIENT_CLEARANCE_DB:g} dB under"
+            how = "exceeds" if margin_db < 0 else f"is less than {clearance_db:g} dB under"
             text = (
                 f"The ambient {how} the {line.detector} limit in {{}}: "
                 f"{worst.trace.detector} at {hz} has a margin of {format_db(margin_db)} dB."

@@ -7,11 +7,11 @@ from itertools import chain
 
 from limits.criteria import Configuration, Deviation
 from limits.frequency import format_frequency, format_range
+from limits.lines import AMBIENT_CLEARANCE_DB
 from limits.result import Doubt, Note, NoteKind, NoteTopic, Reading, SignalKind
 from limits.spans import Span, hull, intersect, subtract, union
 from limits.trace import CorrectedTrace, Role, Trace
 from limits.units import CISPR_DETECTORS, Detector
-from limits.verdict.ambient import AMBIENT_CLEARANCE_DB
 from limits.verdict.line_result import LineResult
 from limits.verdict.suitability import SettingDeviation
 

@@ -16,7 +16,7 @@ from limits.typed_settings import typed_remarks
 from limits.units import Detector
 from limits.verdict.ambient import ambient_warnings
 from limits.verdict.line_result import LineResult
-from limits.verdict.stated_setup import distance_warnings, missing_corrections
+from limits.verdict.stated_setup import distance_reason_notes, distance_warnings, missing_corrections
 from limits.verdict.trace_comparison import TraceComparison
 
 
@@ -35,10 +35,11 @@ def notes_on(
         *_each_once(NoteTopic.WARNING, NoteKind.COMPUTED, (trace.computed for trace in raw)),
         *_substitute_drivers(raw),
         *_correction_notes(raw, settings),
+        *distance_reason_notes(settings),
         *distance_warnings(raw, settings),
         *missing_corrections(raw, settings),
         *_invalid_readings(traces),
-        *ambient_warnings(traces, settings),
+        *ambient_warnings(traces, settings, {each.line.band for each in line_results}),
         *_cleared_without_peak_reading(line_results),
         *_scan_over_final_reading(line_results),
         *([] if settings.criteria.prescan else _setting_remarks(comparisons)),

@@ -39,6 +39,19 @@ def distance_warnings(raw: Sequence[Trace], settings: EvaluationSettings) -> Ite
         yield Note(NoteTopic.WARNING, text, kind=NoteKind.OTHER_DISTANCE)
 
 
+def distance_reason_notes(settings: EvaluationSettings) -> Iterator[Note]:
+    """Yield the engineer's reason for the distance, or a warning if a required one is missing."""
+    if reason := " ".join(settings.choice.distance_reason.split()).rstrip("."):
+        text = f"Reason for the measuring distance: {reason}."
+        yield Note(NoteTopic.DEVIATION, text, kind=NoteKind.DISTANCE_REASON)
+    elif settings.lacks_distance_reason:
+        text = (
+            f"The reason for measuring at {settings.distance} is not stated, although the report must record "
+            f"it ({settings.limit.distance_reason_source}). Enter it under the distance (--distance-reason)."
+        )
+        yield Note(NoteTopic.WARNING, text, kind=NoteKind.DISTANCE_REASON_MISSING)
+
+
 def _other_distances(raw: Sequence[Trace], limit_m: float | None) -> list[tuple[str, float]]:
     """Return the name and distance of each trace that differs. An ambient has no distance."""
     return [

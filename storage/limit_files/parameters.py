@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from math import isfinite
 
 from limits.adjustments import frequency_range, uncertainty
-from limits.adjustments.distance import at_distance, in_situ
+from limits.adjustments.distance import at_distance, in_situ, with_dispute_distance
 from limits.adjustments.levels import with_condition
 from limits.errors import UserError
 from limits.frequency import format_frequency, format_range, parse_frequency
@@ -156,9 +156,15 @@ def _with_distance(limit: Limit, file: LimitFile, values: Values) -> Limit:
             printed_db=dict(distance.printed_db),
             source=distance.source,
         )
+        if distance.needs_reason(values["distance_m"]):
+            limit = replace(limit, distance_reason_source=distance.source)
     elif distance:
         text = f"{distance.nominal_m:g} m ({'nominal' if distance.is_fixed else 'assumed'})"
         limit = replace(limit, distance_m=distance.nominal_m, distance_text=text)
+    if distance and distance.dispute:
+        limit = with_dispute_distance(
+            limit, distance.nominal_m, distance.dispute.at_m, distance.dispute.source
+        )
     if "boundary_m" in values:
         return in_situ(limit, values["boundary_m"])
     return replace(limit, distance_text="not stated") if file.in_situ_distance else limit

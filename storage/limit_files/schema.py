@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from limits.corrections import Interpolation
-from limits.lines import AmbientFormula, LimitLine
+from limits.lines import AMBIENT_CLEARANCE_DB, AmbientFormula, LimitLine
 from limits.units import CISPR_DETECTORS, Detector, Unit, parse_detector, parse_unit
 from storage.limit_files.sections import (
     Carrier,
@@ -196,11 +196,14 @@ class LimitFile(Section):
     mains_hz: Positive | None = None
     loop_below_mhz: Positive | None = None
     accepts_rms: bool = False
+    ambient_clearance_db: Annotated[Number, Field(ge=AMBIENT_CLEARANCE_DB)] = AMBIENT_CLEARANCE_DB
     missing: Missing | None = None
     # The kind of emission that the table is for, in a standard that tells them apart.
     signal: Literal["narrowband", "broadband"] | None = None
     zones: Annotated[tuple[ZoneRow, ...], Field(alias="zone")] = ()
     distance: Distance | None = None
+    # The distance in words, for a limit whose lines apply at different ones.
+    distance_text: str = ""
     in_situ_distance: bool = False
     carrier: Carrier | None = None
     scan_top: tuple[Top, ...] = ()
@@ -216,7 +219,10 @@ class LimitFile(Section):
             self.mains_hz,
             self.loop_below_mhz,
             self.accepts_rms,
+            self.ambient_clearance_db != AMBIENT_CLEARANCE_DB,
             self.distance and not self.distance.converts,
+            self.distance and (self.distance.closer_needs_reason or self.distance.dispute),
+            self.distance_text,
             self.carrier and self.carrier.bands_mhz,
             any(each.centre_mhz or each.group for each in weighted),
             any(row.doubtful for row in self.rows),

@@ -29,6 +29,13 @@ class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, str_strip_whitespace=True)
 
 
+class Dispute(Section):
+    """The distance that decides if results at different distances disagree."""
+
+    at_m: Positive
+    source: str
+
+
 class Distance(Section):
     """The levels change by 20 dB a decade, except at distances for which the standard prints a figure."""
 
@@ -39,6 +46,13 @@ class Distance(Section):
     source: str
     # If not, the levels apply at the nominal distance only, and nothing passes at another.
     converts: bool = True
+    # The report must state why the measurement was closer than the nominal distance.
+    closer_needs_reason: bool = False
+    dispute: Dispute | None = None
+
+    def needs_reason(self, metres: float) -> bool:
+        """Return whether the report must state the reason for this distance."""
+        return self.closer_needs_reason and metres < self.nominal_m
 
     @property
     def is_fixed(self) -> bool:

@@ -57,6 +57,11 @@ class LimitTable:
     def parameters(self) -> list[Parameter]:
         return list(parameters_of(self.file))
 
+    def needs_distance_reason(self, choice: LimitChoice) -> bool:
+        """Return whether the standard requires a reason for the distance of `choice`."""
+        distance, metres = self.file.distance, choice.parameters.get("distance_m")
+        return bool(distance and metres and distance.needs_reason(metres))
+
     def limit_id(self, cls: int | None) -> str:
         return f"{self.id}/class{cls}" if cls is not None and self.classes else self.id
 
@@ -113,6 +118,8 @@ class LimitTable:
             mains_hz=file.mains_hz,
             loop_below_hz=_scaled(file.loop_below_mhz, 1e6),
             accepts_rms=file.accepts_rms,
+            ambient_clearance_db=file.ambient_clearance_db,
+            distance_text=file.distance_text,
             ambient_formula=next((each.formula for each in relaxations if each.formula), None),
         )
 

@@ -22,7 +22,7 @@ FORMAT = 2
 # release 1 can run.
 FORMAT_2_KEYS = {
     "eut": ("cycle_time_s", "part_number", "hardware_revision"),
-    "limit": ("prescan", "required_margin_db"),
+    "limit": ("prescan", "required_margin_db", "distance_reason"),
     "setup": ("checked_on",),
     "procedure": ("overload_check", "ranges"),
 }

@@ -34,6 +34,7 @@ class LimitPlan(Model):
     relaxations: tuple[str, ...] = ()
     impedance_ohm: PositiveFloat | None = None
     parameters: dict[str, float] = Field(default_factory=dict)
+    distance_reason: str = ""
     range_hz: tuple[PositiveFloat, PositiveFloat] | None = None
     bands: tuple[str, ...] | None = None
     quasi_peak_bands: tuple[str, ...] = ()

@@ -25,7 +25,15 @@ from ui.cli.options import (
     StoringOptions,
     with_option_groups,
 )
-from ui.cli.output import ERROR_STATUS, Finished, finish_with, print_json, print_text, print_warning
+from ui.cli.output import (
+    ERROR_STATUS,
+    Finished,
+    distance_json,
+    finish_with,
+    print_json,
+    print_text,
+    print_warning,
+)
 from ui.cli.publishing import PublishOptions
 from ui.cli.window import check_picture, write_picture
 
@@ -84,7 +92,7 @@ def check(
     """Evaluate scan files as one measurement."""
     check_picture(png, files, evaluation, further)
     evaluated, _ = _evaluated_run(files, evaluation, scan, further, run, png)
-    finish_with(evaluated.result, evaluated.settings.limit.title, as_json)
+    finish_with(evaluated.result, evaluated.settings.title, as_json, **distance_json(evaluated.settings))
 
 
 @with_option_groups
@@ -112,7 +120,14 @@ def import_files(
     if not as_json:
         print_text(f"Stored in {project} as run {evaluated.run_id}.")
     published = publishing.carry_out(project, as_json)
-    finish_with(evaluated.result, evaluated.settings.limit.title, as_json, id=evaluated.run_id, **published)
+    finish_with(
+        evaluated.result,
+        evaluated.settings.title,
+        as_json,
+        id=evaluated.run_id,
+        **published,
+        **distance_json(evaluated.settings),
+    )
 
 
 @with_option_groups

@@ -21,7 +21,7 @@ from ui.cli.options import (
     RequiredMargin,
     with_option_groups,
 )
-from ui.cli.output import finish_with, printable
+from ui.cli.output import distance_json, finish_with, printable
 from ui.cli.publishing import PublishOptions
 from ui.cli.window import check_picture, write_picture
 
@@ -137,4 +137,6 @@ def run_plan(
         # An unfinished run stays on this PC, where it can be resumed, so it has no id in the archive.
         stored_id = None if run.unfinished else deliver_run(project, measurement.run_id, archive)
     published = publishing.carry_out(location, as_json)
-    finish_with(run.result, run.settings.limit.title, as_json, id=stored_id, **published)
+    finish_with(
+        run.result, run.settings.title, as_json, id=stored_id, **published, **distance_json(run.settings)
+    )

@@ -193,6 +193,7 @@ class EvaluationOptions:
     figure: Annotated[
         list[str] | None, Option("--set", help="A value that the limit depends on, such as distance_m=3.")
     ] = None
+    distance_reason: Annotated[str, Option(help="Why the antenna was closer than the limit's distance.")] = ""
     accept: Annotated[bool, Option("--accept", help="Accept deviations in bandwidth, step and time.")] = False
     accept_deviation: Annotated[
         list[str] | None, Option(help="Accept one kind of deviation.", metavar="bandwidth|step|time")
@@ -243,7 +244,12 @@ class EvaluationOptions:
     def settings(self, scan: ScanOptions) -> EvaluationSettings:
         band_classes = dict(map(_band_class, _split(self.band_class)))
         choice = LimitChoice(
-            self.limit, band_classes, tuple(_split(self.relax)), self.impedance, self._parameters()
+            self.limit,
+            band_classes,
+            tuple(_split(self.relax)),
+            self.impedance,
+            self._parameters(),
+            self.distance_reason.strip(),
         )
         limit = load_limit(choice)
         quasi_peak = parsed("--prefer", self.prefer.upper(), {"PK": False, "QP": True}.get, ["PK", "QP"])

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from app.runs.verdict_text import verdict_text
+from limits.evaluation_settings import EvaluationSettings
 from limits.frequency import format_frequency, format_range
 from limits.result import NoteTopic, Reading, Result, Verdict
 from limits.units import format_db
@@ -112,6 +113,15 @@ def result_json(result: Result) -> dict[str, Any]:
         "computed": result.computed,
         "prescan": result.prescan,
         "required_margin_db": result.required_margin_db,
+    }
+
+
+def distance_json(settings: EvaluationSettings) -> dict[str, Any]:
+    """Return the keys on the measuring distance. They are null for a limit that has none."""
+    return {
+        "distance": settings.distance or None,
+        "distance_m": settings.limit.distance_m,
+        "distance_reason": settings.choice.distance_reason or None,
     }
 
 

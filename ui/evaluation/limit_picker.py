@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from app.runs.list_text import short_method
 from limits.adjustments.levels import IMPEDANCE_RANGE_OHM
@@ -45,6 +45,8 @@ class LimitPicker(QWidget):
         self.relaxations: dict[str, QCheckBox] = {}
         self._relaxation_rows = QVBoxLayout()
         self.parameters = ParameterForm()
+        self.distance_reason = QLineEdit(placeholderText="Such as: high ambient")
+        self.distance_reason.setToolTip("The report must state why the antenna was closer than specified.")
         self.browse_button = push_button("Library…", "Open the limit library")
         self.file_button = push_button("Limit file…", "Use your lab's own limit")
         self.guide_button = push_button("Guide…", "Find the limit by answering questions about the equipment")
@@ -62,6 +64,7 @@ class LimitPicker(QWidget):
         self._form.addRow("Class", self.limit_class)
         self._form.addRow("Stripline", self.impedance)
         self._form.addRow(self.parameters)
+        self._form.addRow("Why closer", self.distance_reason)
         self._form.addRow(self._relaxation_rows)
         self._form.addRow(buttons)
 
@@ -69,9 +72,8 @@ class LimitPicker(QWidget):
         self.method.activated.connect(lambda: self._choose_table(self.method.value))
         self.limit_class.activated.connect(self._choose_class)
         self.impedance.valueChanged.connect(lambda ohm: self._change(replace(self.choice, impedance_ohm=ohm)))
-        self.parameters.changed.connect(
-            lambda: self._change(replace(self.choice, parameters=self.parameters.values))
-        )
+        self.parameters.changed.connect(self._take_parameters)
+        self.distance_reason.editingFinished.connect(self._take_distance_reason)
         self.browse_button.clicked.connect(self.browse_requested)
         self.guide_button.clicked.connect(self._open_guide)
         self.file_button.clicked.connect(self._choose_file)
@@ -130,7 +132,31 @@ class LimitPicker(QWidget):
         self.impedance.setValue(choice.impedance_ohm or ohm or 0)
         self.impedance.blockSignals(False)
         self.parameters.show_values(table.parameters if table else [], choice.parameters)
+        self._show_distance_reason()
         self._show_relaxations()
+
+    def _needs_distance_reason(self, choice: LimitChoice) -> bool:
+        return self.table is not None and self.table.needs_distance_reason(choice)
+
+    def _show_distance_reason(self) -> None:
+        reason = self.choice.distance_reason
+        if not (self.distance_reason.hasFocus() and self.distance_reason.isModified()):
+            self.distance_reason.setText(reason)
+        self._form.setRowVisible(
+            self.distance_reason, bool(reason) or self._needs_distance_reason(self.choice)
+        )
+
+    def _take_distance_reason(self) -> None:
+        if self.distance_reason.isModified():
+            self.distance_reason.setModified(False)
+            self._change(replace(self.choice, distance_reason=self.distance_reason.text().strip()))
+
+    def _take_parameters(self) -> None:
+        """A reason for a closer distance goes when the antenna is no longer closer."""
+        choice = replace(self.choice, parameters=self.parameters.values)
+        if self._needs_distance_reason(self.choice) and not self._needs_distance_reason(choice):
+            choice = replace(choice, distance_reason="")
+        self._change(choice)
 
     def _known_tables(self) -> list[LimitTable]:
         # Reading all limit files is slow, so it is put off until the picker is visible.
@@ -202,7 +228,8 @@ class LimitPicker(QWidget):
             kept = self.choice.parameters if choice.id == self.choice.id else {}
             asked = self._guide.standard.value.parameter_ids
             others = {key: value for key, value in kept.items() if key not in asked}
-            self._change(replace(choice, parameters=others | choice.parameters))
+            reason = self.choice.distance_reason if kept else ""
+            self._change(replace(choice, parameters=others | choice.parameters, distance_reason=reason))
 
     def _choose_file(self) -> None:
         if path := ask_to_open(self, "Open a limit file", LIMIT_FILES):
