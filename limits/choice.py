@@ -9,7 +9,8 @@ class LimitChoice:
     id: str
     # Bands whose class differs from that of `id`, such as {"LW": 3}.
     band_classes: dict[str, int] = field(default_factory=dict)
-    # Ids of relaxations that the standard allows, such as "short-duration".
+    # Ids of relaxations that the standard allows, such as "short-duration". "short-term:LW" confines one to
+    # a band, and is repeated for each further band.
     relaxations: tuple[str, ...] = ()
     # The stripline's impedance, where it is not the one that the table was made for.
     impedance_ohm: float | None = None

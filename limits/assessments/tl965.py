@@ -3,10 +3,15 @@
 from limits.assessments.form import Field, FieldKind, choice, frequency, grades, level
 from limits.assessments.record import Relation
 from limits.assessments.worksheet import NotAssessable, Test, Worksheet
+from limits.frequency import format_frequency
+from limits.lines import compare_bandwidth
+from limits.units import CISPR_DETECTORS, Detector
 
 _STANDARD = "VW TL 965"
 # A.2.1: the useful signal in dBµV, and that for a vehicle with low requirements.
 _USEFUL_DBUV = {"LW": (30, 30), "MW": (15, 20), "VHF": (12, 20), "4 m": (6, 6), "2 m": (6, 6)}
+# A.2.1: the bandwidth with which the useful signal is measured. It gives none for TV.
+_BANDWIDTHS_HZ = {"LW": 9e3, "MW": 9e3, "SW": 9e3, "VHF": 120e3, "4 m": 9e3, "2 m": 9e3}
 _POINTS = (
     "noise only",
     "a station can be guessed",
@@ -21,8 +26,20 @@ _POINTS = (
 )
 
 
+def _wrong_settings(sheet: Worksheet) -> str:
+    """Return what to do if the useful signal was not measured as A.2.1 requires; else an empty text."""
+    wanted_hz = _BANDWIDTHS_HZ.get(sheet.choice("service"))
+    required = "the AV detector" + (f" and a bandwidth of {format_frequency(wanted_hz)}" if wanted_hz else "")
+    if not sheet.given("detector") or (wanted_hz and not sheet.given("bandwidth_hz")):
+        sheet.notes.append(f"The useful signal's settings are not all recorded. A.2.1 requires {required}.")
+    is_wrong = sheet.given("detector") and sheet.choice("detector") != Detector.AV
+    if wanted_hz and sheet.given("bandwidth_hz"):
+        is_wrong |= compare_bandwidth(sheet.number("bandwidth_hz"), wanted_hz) != 0
+    return f"Set the useful signal with {required}, and rate the reception again." if is_wrong else ""
+
+
 def _analogue(sheet: Worksheet) -> None:
-    doubt = ""
+    doubt = wrong_settings = _wrong_settings(sheet)
     if levels := _USEFUL_DBUV.get(sheet.choice("service")):
         usual_dbuv, relaxed_dbuv = levels
         useful_dbuv = relaxed_dbuv if sheet.choice("requirement") == "low" else usual_dbuv
@@ -37,6 +54,7 @@ def _analogue(sheet: Worksheet) -> None:
         Relation.AT_LEAST,
         sheet.whole_number("least"),
         unless_met=doubt,
+        unless_exceeded=wrong_settings,
     )
 
 
@@ -68,8 +86,9 @@ ANALOGUE_RATING = Test(
     _STANDARD,
     "A.2.1",
     "Analogue reception",
-    "Feed in the useful signal, listen, and rate the reception. The responsible EMC department sets the "
-    "minimum rating.",
+    "Feed in the useful signal, and measure it at the end of the antenna cable with the AV detector: with "
+    "120 kHz in the VHF range, and with 9 or 10 kHz in LW, MW, SW and the 4 m and 2 m bands. Then listen, "
+    "and rate the reception. The responsible EMC department sets the minimum rating.",
     (
         choice("service", "Range", {name: name for name in ("LW", "MW", "SW", "VHF", "4 m", "2 m", "TV")}),
         choice(
@@ -77,6 +96,8 @@ ANALOGUE_RATING = Test(
         ),
         frequency("hz", "Tuned to"),
         level("useful_dbuv", "Useful signal", "dBµV", "At the radio's input"),
+        choice("detector", "Its detector", {str(each): str(each) for each in CISPR_DETECTORS}),
+        frequency("bandwidth_hz", "Its bandwidth", "120 kHz in the VHF range, and 9 or 10 kHz elsewhere"),
         Field("least", "Minimum rating", low=1, high=10),
         choice("rating", "Rating", grades(_POINTS)),
     ),

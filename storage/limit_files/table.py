@@ -12,6 +12,7 @@ from limits.errors import UserError
 from limits.lines import Limit, LimitLine, ScanRule, Weighting
 from limits.units import Detector, Unit
 from storage.limit_files.parameters import Parameter, parameters_of, with_parameters
+from storage.limit_files.relaxations import chosen_bands, confined
 from storage.limit_files.schema import LimitFile, Relaxation, Row
 from storage.limit_files.sections import range_hz
 
@@ -81,11 +82,15 @@ class LimitTable:
         cls = self.class_of(choice.id)
         if self.classes and cls is None:
             raise UserError(f"{self.id} needs one of its classes. Use {', '.join(self.limit_ids())}.")
-        plain = self._limit(cls, {}, [])
+        plain = self.plain_limit(cls)
         other_classes = self._other_classes(plain, cls, choice.band_classes)
-        relaxations = self._relaxations(choice.relaxations)
+        relaxations = self._relaxations(plain, choice.relaxations)
         limit = self._for_impedance(self._limit(cls, other_classes, relaxations), choice.impedance_ohm)
         return with_parameters(limit, self.file, choice.parameters)
+
+    def plain_limit(self, cls: int | None) -> Limit:
+        """Return the limit of a class as the table states it, without relaxations and parameters."""
+        return self._limit(cls, {}, [])
 
     def _limit(self, cls: int | None, other_classes: dict[str, int], relaxations: list[Relaxation]) -> Limit:
         file = self.file
@@ -184,13 +189,9 @@ class LimitTable:
             found |= dict.fromkeys(find_bands(limit, [name]), wanted[name])
         return {band: found[band] for band in limit.bands if found.get(band, cls) != cls}
 
-    def _relaxations(self, ids: tuple[str, ...]) -> list[Relaxation]:
-        known = {relaxation.id.casefold(): relaxation for relaxation in self.relaxations}
-        for wanted in ids:
-            if wanted.casefold() not in known:
-                advice = f"It allows: {', '.join(known)}." if known else "It allows none: leave it out."
-                raise UserError(f'{self.id} has no relaxation "{wanted}". {advice}')
-        return [relaxation for key, relaxation in known.items() if key in map(str.casefold, ids)]
+    def _relaxations(self, limit: Limit, entries: tuple[str, ...]) -> list[Relaxation]:
+        chosen = chosen_bands(self.relaxations, entries, limit, self.id)
+        return [confined(each, chosen[each.id]) for each in self.relaxations if each.id in chosen]
 
     def _for_impedance(self, limit: Limit, ohm: float | None) -> Limit:
         if ohm is None or ohm == self.impedance_ohm:

@@ -11,6 +11,7 @@ from pydantic_core import ErrorDetails
 
 from limits.errors import UserError
 from resources import ROOT
+from storage.limit_files.relaxations import BAND_SEPARATOR
 from storage.limit_files.table import CLASS_ENDING
 from storage.output_files import write_text
 from storage.plans.mistakes import find_mistakes
@@ -75,7 +76,8 @@ def _document(plan: Plan) -> Document:
     document["procedure"] = plan.procedure.model_dump(exclude_none=True)
     if not plan.procedure.ranges:
         del document["procedure"]["ranges"]
-    if used & added:
+    confines_relaxation = any(BAND_SEPARATOR in each for each in plan.limit.relaxations)
+    if used & added or confines_relaxation:
         return {"format": 2} | document
     for table, key in added:
         document.get(table, {}).pop(key, None)

@@ -24,6 +24,7 @@ from storage.correction_files import CorrectionHints
 from storage.correction_files.scales import StatedAs, parse_length, parse_stated_as
 from storage.limit_files import find_table, load_limit
 from storage.limit_files.parameters import find_parameter
+from storage.limit_files.relaxations import BAND_SEPARATOR
 from storage.project.location import Location, parse_location
 from storage.scans import ScanHints
 from storage.scans.levels import OFFERED_UNITS, parse_calibration, parse_given_unit
@@ -185,9 +186,10 @@ class EvaluationOptions:
     band_class: Annotated[list[str] | None, Option(help="A different class for one band, such as LW=3.")] = (
         None
     )
-    relax: Annotated[list[str] | None, Option(help="A relaxation that the standard allows, by its id.")] = (
-        None
-    )
+    relax: Annotated[
+        list[str] | None,
+        Option(help="A relaxation that the standard allows: its id, or with bands as short-term:LW,MW."),
+    ] = None
     impedance: Annotated[float | None, Option(help="The stripline's impedance in ohm.")] = None
     carrier: Annotated[str | None, Option(help="The radio's carrier frequency, such as 2.44GHz.")] = None
     figure: Annotated[
@@ -246,7 +248,7 @@ class EvaluationOptions:
         choice = LimitChoice(
             self.limit,
             band_classes,
-            tuple(_split(self.relax)),
+            _relaxations(self.relax),
             self.impedance,
             self._parameters(),
             self.distance_reason.strip(),
@@ -335,6 +337,18 @@ class StoringOptions(EvaluationOptions):
 
 def _split(values: list[str] | None) -> list[str]:
     return [part.strip() for value in values or () for part in value.split(",") if part.strip()]
+
+
+def _relaxations(values: list[str] | None) -> tuple[str, ...]:
+    """Return one entry for each relaxation or band. In one value, all that follows "id:" are its bands."""
+    entries = []
+    for value in values or ():
+        prefix = ""
+        for part in _split([value]):
+            relaxation_id, separator, _ = part.partition(BAND_SEPARATOR)
+            entries.append(part if separator else prefix + part)
+            prefix = relaxation_id + separator if separator else prefix
+    return tuple(entries)
 
 
 def _band_class(text: str) -> tuple[str, int]:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QLineEdit, QWidget
 
 from app.runs.list_text import short_method
 from limits.adjustments.levels import IMPEDANCE_RANGE_OHM
@@ -14,6 +14,7 @@ from limits.lines import NO_LIMIT_ID, edition_title
 from storage.limit_files import LimitTable, find_table, tables
 from ui.evaluation.limit_guide import LimitGuide
 from ui.evaluation.parameter_form import ParameterForm
+from ui.evaluation.relaxation_rows import RelaxationRows
 from ui.widgets.fields import Choice, form_layout, push_button
 from ui.widgets.files import LIMIT_FILES, ask_to_open
 from ui.widgets.labels import muted, show_problem, text_label, tooltip
@@ -42,8 +43,7 @@ class LimitPicker(QWidget):
         self.impedance = QDoubleSpinBox(suffix=" Ω", decimals=1)
         self.impedance.setKeyboardTracking(False)
         self.impedance.setRange(*IMPEDANCE_RANGE_OHM)
-        self.relaxations: dict[str, QCheckBox] = {}
-        self._relaxation_rows = QVBoxLayout()
+        self.relaxations = RelaxationRows()
         self.parameters = ParameterForm()
         self.distance_reason = QLineEdit(placeholderText="Such as: high ambient")
         self.distance_reason.setToolTip("The report must state why the antenna was closer than specified.")
@@ -65,7 +65,7 @@ class LimitPicker(QWidget):
         self._form.addRow("Stripline", self.impedance)
         self._form.addRow(self.parameters)
         self._form.addRow("Why closer", self.distance_reason)
-        self._form.addRow(self._relaxation_rows)
+        self._form.addRow(self.relaxations)
         self._form.addRow(buttons)
 
         self.standard.activated.connect(self._choose_standard)
@@ -74,6 +74,7 @@ class LimitPicker(QWidget):
         self.impedance.valueChanged.connect(lambda ohm: self._change(replace(self.choice, impedance_ohm=ohm)))
         self.parameters.changed.connect(self._take_parameters)
         self.distance_reason.editingFinished.connect(self._take_distance_reason)
+        self.relaxations.changed.connect(lambda ids: self._change(replace(self.choice, relaxations=ids)))
         self.browse_button.clicked.connect(self.browse_requested)
         self.guide_button.clicked.connect(self._open_guide)
         self.file_button.clicked.connect(self._choose_file)
@@ -133,7 +134,8 @@ class LimitPicker(QWidget):
         self.impedance.blockSignals(False)
         self.parameters.show_values(table.parameters if table else [], choice.parameters)
         self._show_distance_reason()
-        self._show_relaxations()
+        self.relaxations.show_choice(table, choice)
+        self._form.setRowVisible(self.relaxations, bool(self.relaxations.boxes))
 
     def _needs_distance_reason(self, choice: LimitChoice) -> bool:
         return self.table is not None and self.table.needs_distance_reason(choice)
@@ -162,22 +164,6 @@ class LimitPicker(QWidget):
         # Reading all limit files is slow, so it is put off until the picker is visible.
         known = tables() if self._was_shown else []
         return known if self.table is None or self.table in known else [*known, self.table]
-
-    def _show_relaxations(self) -> None:
-        relaxations = self.table.relaxations if self.table else ()
-        if [each.id for each in relaxations] != list(self.relaxations):
-            for box in self.relaxations.values():
-                box.hide()
-                box.deleteLater()
-            self.relaxations = {
-                each.id: QCheckBox(f"Relax: {each.id.replace('-', ' ')}") for each in relaxations
-            }
-            for box in self.relaxations.values():
-                box.clicked.connect(self._choose_relaxations)
-                self._relaxation_rows.addWidget(box)
-        for each in relaxations:
-            self.relaxations[each.id].setChecked(each.id in self.choice.relaxations)
-            self.relaxations[each.id].setToolTip(tooltip(each.title))
 
     def _change(self, choice: LimitChoice) -> None:
         if choice != self.choice:
@@ -209,10 +195,6 @@ class LimitPicker(QWidget):
     def _choose_class(self) -> None:
         assert self.table
         self._change(replace(self.choice, id=self.table.limit_id(self.limit_class.value), band_classes={}))
-
-    def _choose_relaxations(self) -> None:
-        ids = tuple(key for key, box in self.relaxations.items() if box.isChecked())
-        self._change(replace(self.choice, relaxations=ids))
 
     def _open_guide(self) -> None:
         """Open the guide. It keeps its answers, since one EUT needs several tests."""

@@ -67,6 +67,23 @@ def test_the_checklist_cites_each_item_from_its_own_standard():
     assert "CISPR 25, 6.2.2.1.2 asks for 200 to 400 mm" in texts
 
 
+@pytest.mark.parametrize(("length_mm", "is_deviation"), [(3000, False), (3001, True)])
+def test_the_measuring_cable_for_the_am_ranges_is_at_most_3000_mm_long(length_mm, is_deviation):
+    draft = Draft(example("vehicle"))
+    draft.enter("measuring_cable_mm", length_mm)
+    deviations = [note.text for note in checklist_notes(draft.plan()) if note.topic == "deviation"]
+    assert ["TL 965, A.1 asks for" in text for text in deviations] == [True] * is_deviation
+
+
+@pytest.mark.parametrize(("band", "is_am"), [("MW", True), ("CB", True), ("VHF", False)])
+def test_the_am_set_up_is_asked_only_up_to_30_mhz(band, is_am):
+    plan = example("vehicle")
+    plan = plan.model_copy(update={"limit": plan.limit.model_copy(update={"bands": (band,)})})
+    labels = " ".join(row.label for row in checklist_rows(plan))
+    assert ("insulated from the body" in labels, "ferrites" in labels) == (is_am, is_am)
+    assert ("bulkhead" in labels) is not is_am
+
+
 def test_the_probe_leaves_the_supply_lines_out_unlike_cispr_25():
     labels = " ".join(row.label for row in checklist_rows(example("current")))
     assert "except the supply lines" in labels and "all inside the probe" not in labels

@@ -7,6 +7,7 @@ from pytest import approx
 from tests.limits.assessments.forms import check, curve, outcome, without
 
 ANALOGUE = {"service": "VHF", "useful_dbuv": 12, "least": 7, "rating": "7"}
+AS_REQUIRED = ANALOGUE | {"detector": "AV", "bandwidth_hz": 120e3}
 DIGITAL = {"quiet_dbuv": 20, "disturbed_dbuv": 22}
 # -67 dBm is 39.99 dBµV, so the gain runs from -0.01 to -6.01 dB.
 CORNERS = curve([100e3, 150e3, 1e6, 6.2e6], [-90, -67, -70, -73])
@@ -28,6 +29,13 @@ ISM = {"band": "13.56", "lowest_hz": 13.553e6, "highest_hz": 13.567e6, "error_hz
         ("tl965-analogue", ANALOGUE, {"useful_dbuv": 20}, "INCOMPLETE"),
         ("tl965-analogue", ANALOGUE, {"useful_dbuv": 20, "requirement": "low"}, "PASS"),
         ("tl965-analogue", ANALOGUE, {"least": 11}, "INCOMPLETE"),
+        ("tl965-analogue", AS_REQUIRED, {"rating": "6"}, "FAIL"),
+        ("tl965-analogue", AS_REQUIRED, {"detector": "PK"}, "INCOMPLETE"),
+        ("tl965-analogue", AS_REQUIRED, {"detector": "QP", "rating": "6"}, "INCOMPLETE"),
+        ("tl965-analogue", AS_REQUIRED, {"bandwidth_hz": 9e3}, "INCOMPLETE"),
+        ("tl965-analogue", AS_REQUIRED, {"service": "2 m", "useful_dbuv": 6}, "INCOMPLETE"),
+        ("tl965-analogue", AS_REQUIRED, {"service": "MW", "bandwidth_hz": 10e3}, "PASS"),
+        ("tl965-analogue", AS_REQUIRED, {"service": "TV", "bandwidth_hz": 1e6}, "PASS"),
         ("tl965-digital", DIGITAL, {"disturbed_dbuv": 23}, "FAIL"),
         ("tl965-digital", DIGITAL, {"disturbed_dbuv": 22.5}, "INCOMPLETE"),
         ("tl965-digital", DIGITAL, {"disturbed_dbuv": 12}, "INCOMPLETE"),
@@ -57,3 +65,9 @@ def test_stated_values():
     assert check(outcome("tl965-digital", **DIGITAL), "Test level").value == 22
     assert outcome("tl965-digital", **DIGITAL).worst.remark == "Acceptable"
     assert check(outcome("cispr25-matching-unit", **UNIT), "Lowest gain").value == approx(-6.01, abs=0.001)
+
+
+def test_a_rating_states_that_the_useful_signals_settings_are_not_recorded():
+    (note,) = outcome("tl965-analogue", **ANALOGUE).notes
+    assert "requires the AV detector and a bandwidth of 120 kHz" in note
+    assert outcome("tl965-analogue", **AS_REQUIRED).notes == ()

@@ -183,14 +183,50 @@ def test_steps_and_times_are_those_of_table_2(name):
         assert (of.rule(each).max_step_hz, of.rule(each).min_dwell_s) == expected
 
 
-def raised(name, relaxation):
-    pairs = zip(limit(name).lines, limit(name, relaxations=(relaxation,)).lines, strict=True)
+def raised(name, *relaxations):
+    pairs = zip(limit(name).lines, limit(name, relaxations=relaxations).lines, strict=True)
     return {(a.band, a.detector): round(b.stop_level - a.stop_level, 6) for a, b in pairs if a != b}
 
 
-@pytest.mark.parametrize("name", ["voltage", "clamp", "current", "alse", "tem", "stripline"])
+@pytest.mark.parametrize("name", ["voltage", "clamp", "current", "tem", "stripline"])
 def test_short_term_interference_may_be_10_db_higher(name):
     assert raised(name, "short-term") == {(each.band, each.detector): 10 for each in limit(name).lines}
+
+
+def test_short_term_interference_does_not_raise_the_limits_of_the_ec_directive():
+    services = [each for each in limit("alse").lines if each.band not in ("Base B4", "Base B5", "Base B6")]
+    assert raised("alse", "short-term") == {(each.band, each.detector): 10 for each in services}
+
+
+@pytest.mark.parametrize("name", ["voltage", "clamp", "alse", "tem", "stripline"])
+def test_short_term_interference_can_be_confined_to_bands(name):
+    expected = {(band, detector): 10 for band in ("LW", "MW") for detector in ("PK", "QP", "AV")}
+    assert raised(name, "short-term:mw", "short-term:LW") == expected
+    (adjustment,) = limit(name, relaxations=("short-term:mw", "short-term:LW")).adjustments
+    assert adjustment.endswith(", only in LW, MW")
+
+
+def test_a_confined_relaxation_keeps_its_detectors_and_adds_to_another():
+    assert raised("voltage", "commutator:LW") == {("LW", "PK"): 3, ("LW", "QP"): 3}
+    # In MW, PK and QP get 9 + 10 dB.
+    both = {("MW", "PK"): 19, ("MW", "QP"): 19, ("MW", "AV"): 10}
+    assert raised("voltage", "commutator:MW", "short-term:MW") == both
+
+
+@pytest.mark.parametrize(
+    ("name", "entries", "message"),
+    [
+        ("alse", ["short-term:Base B5"], 'does not cover the band "Base B5"'),
+        ("voltage", ["commutator:VHF"], "It covers: LW, MW"),
+        ("voltage", ["short-term:GPS"], 'no band "GPS"'),
+        ("voltage", ["short-term:"], 'no band ""'),
+        ("voltage", ["short-term", "short-term:LW"], "both with and without bands"),
+        ("vehicle", ["antenna-noise:LW"], "cannot be confined"),
+    ],
+)
+def test_a_relaxation_is_refused_in_a_band_that_it_does_not_cover(name, entries, message):
+    with pytest.raises(UserError, match=message):
+        limit(name, relaxations=tuple(entries))
 
 
 @pytest.mark.parametrize("name", ["voltage", "clamp", "alse", "tem", "stripline"])

@@ -76,7 +76,7 @@ def test_the_import_dialog_marks_the_equipment_noise(user, vehicle):
         user.click_row(dialog.files.list, row)
         user.pick(dialog.files.role, role)
     assert dialog.banner.verdict.text() == "INCOMPLETE"
-    user.click(dialog.editor.picker.relaxations["active-antenna-noise"])
+    user.click(dialog.editor.picker.relaxations.boxes["active-antenna-noise"])
     user.click(dialog.import_button)
 
     project = Project(default_project())

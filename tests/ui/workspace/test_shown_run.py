@@ -75,7 +75,7 @@ def test_relaxation_and_stripline_impedance(user, panels):
     # 52.81 dBuV against 27 - 2.55.
     assert outcome(user) == ("FAIL", "−28.36 dB")
     user.pick(picker.method, "ehicle")
-    user.click(next(iter(picker.relaxations.values())))
+    user.click(next(iter(picker.relaxations.boxes.values())))
     limits = {(row.band, row.detector): row.worst.limit for row in panels.tables.bands.rows if row.worst}
     assert limits["LW", "PK"] == 32
 
