@@ -11,6 +11,7 @@ import numpy as np
 from limits.corrections import Interpolation
 from limits.spans import Span, subtract
 from limits.units import Detector, Floats, Unit
+from limits.verification import Verification
 from limits.zones import Zone
 
 # The id of the limit without lines that stands in for a limit that is not chosen yet. It is stored.
@@ -231,6 +232,10 @@ class Limit:
     # The measuring distance, whose effect is in the levels already. In words, it is such as "10 m (assumed)".
     distance_m: float | None = field(default=None, compare=False)
     distance_text: str = field(default="", compare=False)
+    # A copy of the lab's record, if one applied to the table when the limit was chosen.
+    verification: Verification | None = None
+    # Why the lab's record did not apply, if there was one.
+    verification_lapse: str = ""
     # The clause that requires a reason for this distance; empty if none is required.
     distance_reason_source: str = field(default="", compare=False)
     # The result warns where the ambient is not this far under a line.

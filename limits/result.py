@@ -206,6 +206,8 @@ class NoteKind(StrEnum):
     LIMIT_REMARK = "remark on the limit"
     LINE_REMARK = "remark on a limit line"
     LIMIT_IN_DOUBT = "limit in doubt"
+    LIMIT_VERIFIED = "limit verified"
+    VERIFICATION_LAPSED = "verification lapsed"
     # The 80 %/80 % rule.
     SERIES_RULE = "series rule"
     SERIES_SAMPLE = "series sample"

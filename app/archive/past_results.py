@@ -114,7 +114,7 @@ class PastResult:
             + (("linear",) if line.is_linear_slope else ())
             for line in lines
         )
-        return self.summary.limit_title, self.summary.required_margin_db, levels
+        return self.summary.limit_name, self.summary.required_margin_db, levels
 
     @cached_property
     def positions(self) -> frozenset[tuple[str, str]]:

@@ -204,7 +204,7 @@ def trend_of(part: str, group: LimitGroup, axis: Axis) -> Trend:
 
 
 def _may_belong(damaged: PastResult, other: PastResult) -> bool:
-    same_title = damaged.summary.limit_title == other.summary.limit_title
+    same_title = damaged.summary.limit_name == other.summary.limit_name
     return same_title and damaged.run.simulated == other.run.simulated
 
 

@@ -88,7 +88,7 @@ def save(grid: LimitGrid, table_id: str | None = None) -> LimitTable:
             raise UserError(
                 f'The lab already has a limit "{grid.name.strip()}" for this method. Use another name.'
             )
-    return _store(file, lab_paths().get(table_id or "") or _free_path(file.standard))
+    return _store(file, lab_paths().get(table_id or "") or _free_path(file.from_template or file.standard))
 
 
 def add_file(name: str) -> LimitTable:

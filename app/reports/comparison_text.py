@@ -106,8 +106,8 @@ def notes(comparison: Comparison) -> list[str]:
         else:
             lines |= {f"{heading}, before": before, f"{heading}, after": after}
     remarks = (note for own in both for note in own if note.heading is NoteHeading.REMARK)
-    doubts = (note.text for note in remarks if note.kind is NoteKind.LIMIT_IN_DOUBT)
-    lines["Limit"] = " ".join(dict.fromkeys(doubts))
+    on_the_limit = (NoteKind.LIMIT_IN_DOUBT, NoteKind.LIMIT_VERIFIED)
+    lines["Limit"] = " ".join(dict.fromkeys(note.text for note in remarks if note.kind in on_the_limit))
     return [f"{label}: {text}" for label, text in lines.items() if text]
 
 

@@ -68,6 +68,7 @@ _OPERATORS_REMARKS = {
 }
 _REQUIRED_REMARKS = {
     NoteKind.LIMIT_IN_DOUBT,
+    NoteKind.LIMIT_VERIFIED,
     NoteKind.STORED_AMBIENT,
     NoteKind.WORKING_TRACE,
     NoteKind.NO_LIMIT,
@@ -148,6 +149,8 @@ def _statements(notes: Sequence[Note], bands: Sequence[str], run: EvaluatedRun) 
         return [_pre_compliance(run) or notes[0].text]
     if kind is NoteKind.DISTANCE_REASON:
         return [notes[0].text]  # The engineer's own words are never shortened.
+    if kind in (NoteKind.LIMIT_VERIFIED, NoteKind.VERIFICATION_LAPSED):
+        return [note.text for note in notes]  # They contain the engineer's own words.
     if kind in _ASSUMPTIONS:
         return [_ASSUMPTIONS[kind]]
     return [_with_bands_counted(for_the_customer(note.text), run) for note in notes]

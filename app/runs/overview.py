@@ -13,6 +13,7 @@ from limits.criteria import WHOLE_LIMIT
 from limits.errors import UserError
 from limits.result import Verdict, verdict_label
 from limits.units import format_db
+from limits.verification import without_source_mark
 from storage.project.file import Project
 from storage.project.records import ResultStatus, ResultSummary, RunSummary
 
@@ -101,7 +102,7 @@ Matrix = dict[tuple[Subject, Test], Cell]
 def _describe(entries: tuple[Entry, ...]) -> str:
     """Verdict, margin and required margin are all those of the worst entry."""
     worst = entries[0]
-    limits = {each.result.limit_title for each in entries if each.result}
+    limits = {each.result.limit_name for each in entries if each.result}
     parts = [
         worst.outcome,
         "in part" if worst.verdict is Verdict.PASS and all(each.is_part for each in entries) else "",
@@ -124,9 +125,20 @@ def overview_of(project: Project, damage: Mapping[int, str] | None = None) -> Ma
         *_of_plans(project),
         *_of_assessments(project),
     ]
+    deleted_fails = list(_deleted_fails(project))
+    standards = {each.test[0] for each in (*entries, *deleted_fails)}
+    entries, deleted_fails = (_with_source_marks(each, standards) for each in (entries, deleted_fails))
     in_use = {(each.subject, each.test) for each in entries}
-    deleted_fails = [each for each in _deleted_fails(project) if (each.subject, each.test) in in_use]
-    return matrix_of([*entries, *deleted_fails])
+    return matrix_of([*entries, *(each for each in deleted_fails if (each.subject, each.test) in in_use)])
+
+
+def _with_source_marks(entries: list[Entry], standards: set[str]) -> list[Entry]:
+    """Results from before and after a limit's verification are one test. It keeps the warning in its name."""
+    marked = {plain: name for name in standards if (plain := without_source_mark(name)) != name}
+    return [
+        replace(each, test=(marked[each.test[0]], *each.test[1:])) if each.test[0] in marked else each
+        for each in entries
+    ]
 
 
 def matrix_of(entries: Iterable[Entry]) -> Matrix:
@@ -217,7 +229,7 @@ def _repeat_key(entry: Entry) -> tuple[object, ...] | None:
     positions = {eut_key(each) for each in result.positions.split("; ")}
     if not entry.subject[0] or positions & {"", *_modes(entry)}:
         return None
-    return result.limit_title, result.required_margin_db, result.scope, result.positions
+    return result.limit_name, result.required_margin_db, result.scope, result.positions
 
 
 def _severity(entry: Entry) -> tuple[int, float]:

@@ -10,8 +10,9 @@ from app.runs.evaluation import evaluate_again
 from limits.errors import UserError
 from limits.evaluation_settings import EvaluationSettings
 from limits.result import Verdict
+from limits.verification import without_source_mark
 from storage.limit_files import find_table
-from storage.limit_files.catalogue import is_built_in
+from storage.limit_files.catalogue import is_built_in, limit_of
 from storage.project.file import Project
 from storage.project.records import ResultStatus, ResultSummary, RunSummary
 
@@ -30,7 +31,7 @@ def todays_settings(run: EvaluatedRun) -> EvaluationSettings:
         return settings
     if not is_built_in(table):
         return settings
-    settings = settings.with_limit(settings.choice, table.limit(settings.choice))
+    settings = settings.with_limit(settings.choice, limit_of(table, settings.choice))
     if run.plan:
         restrictions = restrictions_of_run(run.plan, settings)
         settings = replace(settings, criteria=replace(settings.criteria, restrictions=restrictions))
@@ -69,11 +70,11 @@ def records_beside(project: Project, preview: EvaluatedRun) -> list[ResultSummar
     """Return the results of record that remain beside a preview, unless it is kept in their place."""
     assert preview.run_id is not None
     limit, criteria = preview.settings.limit, preview.settings.criteria
-    own_limit = (limit.id, limit.title, criteria.required_margin_db)
+    own_limit = (limit.id, without_source_mark(limit.title), criteria.required_margin_db)
     against_other_limits = [
         each
         for each in records_in(project.results.history(preview.run_id))
-        if (each.limit_id, each.limit_title, each.required_margin_db) != own_limit
+        if (each.limit_id, each.limit_name, each.required_margin_db) != own_limit
     ]
     fails = project.results.fails_in_the_way(preview.run_id, preview.settings, preview.result)
     return list(dict.fromkeys([*fails, *_passes_beside_prescan(project, preview), *against_other_limits]))

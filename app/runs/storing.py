@@ -11,6 +11,7 @@ from limits.errors import UserError
 from limits.evaluation_settings import EvaluationSettings
 from limits.verdict.evaluate import evaluate
 from limits.verdict.prepare import prepared_traces
+from limits.verification import without_source_mark
 from storage.plans.plan import Plan
 from storage.project.file import Project, destination_so_far
 from storage.project.location import Location
@@ -100,7 +101,7 @@ def renew_records(project: Project, run: EvaluatedRun, result_ids: Sequence[int]
 
 
 def _limit_of(settings: EvaluationSettings) -> tuple[str, str, float]:
-    return settings.limit.id, settings.limit.title, settings.criteria.required_margin_db
+    return settings.limit.id, without_source_mark(settings.limit.title), settings.criteria.required_margin_db
 
 
 def unfinished_run_of(project: Project, plan: Plan) -> int:

@@ -237,6 +237,10 @@ def _instrument_remarks(traces: Sequence[Trace]) -> Iterator[Note]:
 
 
 def _limit_remarks(comparisons: Sequence[TraceComparison], settings: EvaluationSettings) -> Iterator[Note]:
+    if verification := settings.limit.verification:
+        yield Note(NoteTopic.REMARK, verification.text, kind=NoteKind.LIMIT_VERIFIED)
+    if lapse := settings.limit.verification_lapse:
+        yield Note(NoteTopic.WARNING, lapse, kind=NoteKind.VERIFICATION_LAPSED)
     yield from _each_once(NoteTopic.WARNING, NoteKind.LIMIT_REMARK, settings.limit.remarks)
     yield from _each_once(NoteTopic.REMARK, NoteKind.LIMIT_CONDITION, settings.limit.conditions)
     by_kind = defaultdict(list)

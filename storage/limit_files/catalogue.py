@@ -13,6 +13,7 @@ from storage.folders import lab_limits_path
 from storage.limit_files.own import (
     LAB,
     TABLE_ENDINGS,
+    is_table,
     lab_paths,
     lab_tables,
     own_table,
@@ -21,13 +22,17 @@ from storage.limit_files.own import (
 )
 from storage.limit_files.reader import BUILT_IN, read_limit_file, read_limit_text
 from storage.limit_files.table import CLASS_ENDING, LimitTable
+from storage.limit_files.verified import VerificationState, state_of, with_state
 from storage.limit_files.writer import limit_text
 
 
 def load_limit(choice: LimitChoice, copy: str = "") -> Limit:
-    """Return the chosen limit. `copy`, from `copy_of`, is used if the limit's file no longer exists."""
+    """Return the chosen limit, with the lab's record of its verification.
+
+    `copy`, from `copy_of`, is used if the limit's file no longer exists. A copy is never verified.
+    """
     if not copy or _key(CLASS_ENDING.sub("", choice.id.strip())) in _built_in_paths():
-        return find_table(choice.id).limit(choice)
+        return limit_of(find_table(choice.id), choice)
     family = CLASS_ENDING.sub("", choice.id.strip())
     kept = read_limit_text(copy, f"The plan's copy of {family}")
     if _own_file(family) is None:
@@ -36,11 +41,34 @@ def load_limit(choice: LimitChoice, copy: str = "") -> Limit:
             limit,
             remarks=(*limit.remarks, "The limit file no longer exists, so the plan's copy of it is used."),
         )
-    limit = find_table(choice.id).limit(choice)
+    limit = limit_of(find_table(choice.id), choice)
     if copy_of(choice.id) == limit_text(kept):
         return limit
     changed = "The lab's limit was changed after the plan was made, and its current levels are used"
     return replace(limit, adjustments=(*limit.adjustments, changed))
+
+
+def limit_of(table: LimitTable, choice: LimitChoice) -> Limit:
+    """Return the chosen limit of a table, with the lab's record of its verification."""
+    return with_state(table.limit(choice), verification_state(table))
+
+
+def can_be_verified(table: LimitTable) -> bool:
+    """Return whether the table has a lasting id. A file that is named by its path has none."""
+    return is_built_in(table) or (table.id.startswith(LAB) and table.id in lab_paths())
+
+
+def verification_state(table: LimitTable) -> VerificationState:
+    return state_of(table) if can_be_verified(table) else VerificationState()
+
+
+def stated_method_id(limit_id: str) -> str:
+    """Return the method that a lab's limit file names. Empty if it names none, or cannot be read."""
+    found = _own_file(CLASS_ENDING.sub("", limit_id.strip()))
+    try:
+        return read_own(*found).method_id if found and not is_table(found[0]) else ""
+    except UserError:
+        return ""
 
 
 def copy_of(limit_id: str) -> str:

@@ -91,6 +91,15 @@ class LimitGrid:
     def class_numbers(self) -> list[int]:
         return [int(number) for number in re.findall(r"[0-9]{1,6}", self.classes)]
 
+    @property
+    def is_from_template(self) -> bool:
+        return bool(self.rest.get("from_template"))
+
+    @property
+    def is_complete(self) -> bool:
+        """Return whether the engineer has stated that a template has all its rows."""
+        return bool(self.rest.get("complete"))
+
     def shifted(self, db: float, selected: set[tuple[int, int]]) -> "LimitGrid":
         """Return the levels at `selected` (row, column) raised by `db`.
 
@@ -169,6 +178,8 @@ class LimitGrid:
         if not levels:
             mistakes.append(Mistake("the row has no level. Give PK, QP or AV", index))
         khz = None if cells.means_no_limit(texts[BANDWIDTH]) else read(BANDWIDTH, cells.read_bandwidths_khz)
+        if self.is_from_template and cells.means_no_limit(texts[BANDWIDTH]):
+            mistakes.append(Mistake("the cell is empty. Give the standard's bandwidth", index, BANDWIDTH))
         if khz and (missing := levels.keys() - khz.keys()):
             mistakes.append(
                 Mistake(f"{', '.join(sorted(missing))} has no bandwidth. Add it", index, BANDWIDTH)

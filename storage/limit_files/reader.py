@@ -31,6 +31,11 @@ LIMIT_TOML = TomlFormat(
 
 
 def read_limit_file(path: Path) -> LimitFile:
+    return LIMIT_TOML.validate(LimitFile, read_limit_document(path), path)
+
+
+def read_limit_document(path: Path) -> Document:
+    """Return the file's keys together with those of the standard that it is based on."""
     document = LIMIT_TOML.read(path)
     for key, value in document.items():
         if isinstance(value, list) and len(value) > MAX_LIMIT_ROWS:
@@ -40,7 +45,7 @@ def read_limit_file(path: Path) -> LimitFile:
             )
     while "based_on" in document:
         document = _shared_keys(path, str(document.pop("based_on"))) | document
-    return LIMIT_TOML.validate(LimitFile, document, path)
+    return document
 
 
 def read_limit_text(text: str, name: str) -> LimitFile:

@@ -179,6 +179,11 @@ class LimitFile(Section):
     variant: str = ""
     # The id of the built-in limit that a lab's limit started as.
     copied_from: str = ""
+    # The method file that the wizard uses for a lab's limit.
+    method_id: str = ""
+    # The empty template that a lab's limit started as. Nothing passes until the lab marks it as complete.
+    from_template: str = ""
+    complete: bool = False
     unit: Annotated[Unit, BeforeValidator(_unit)]
     classes: tuple[Annotated[int, Field(ge=0)], ...] = ()
     source: PerDetector[str] = Field(default_factory=dict)
@@ -210,12 +215,20 @@ class LimitFile(Section):
     uncertainty: UncertaintyRule = UncertaintyRule()
 
     @property
+    def is_unfinished(self) -> bool:
+        """Return whether it is a template that may still lack rows or levels."""
+        return bool(self.from_template) and not self.complete
+
+    @property
     def oldest_format(self) -> int:
         """Return the format to write: 1, which every release reads, unless the file needs a newer key."""
         weighted = [row.weighted for row in self.rows if row.weighted]
         interpolations = {levels.interpolation for row in self.rows for levels in row.levels.values()}
         format_2_values = (
             Interpolation.LINEAR in interpolations,
+            self.method_id,
+            self.from_template,
+            self.complete,
             self.mains_hz,
             self.loop_below_mhz,
             self.accepts_rms,

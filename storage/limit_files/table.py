@@ -17,6 +17,10 @@ from storage.limit_files.schema import LimitFile, Relaxation, Row
 from storage.limit_files.sections import range_hz
 
 CLASS_ENDING = re.compile(r"[/\\]class(\d{1,6})$", re.IGNORECASE)
+_UNFINISHED = (
+    "The lab's limit is not marked as complete, so bands or detectors may be missing. "
+    "Enter all its rows in the limit editor, and mark it as complete there."
+)
 
 
 @dataclass(frozen=True)
@@ -86,7 +90,10 @@ class LimitTable:
         other_classes = self._other_classes(plain, cls, choice.band_classes)
         relaxations = self._relaxations(plain, choice.relaxations)
         limit = self._for_impedance(self._limit(cls, other_classes, relaxations), choice.impedance_ohm)
-        return with_parameters(limit, self.file, choice.parameters)
+        limit = with_parameters(limit, self.file, choice.parameters)
+        if self.file.is_unfinished:
+            return replace(limit, obstacle=_UNFINISHED, obstacle_below_hz=Limit.obstacle_below_hz)
+        return limit
 
     def plain_limit(self, cls: int | None) -> Limit:
         """Return the limit of a class as the table states it, without relaxations and parameters."""

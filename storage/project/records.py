@@ -10,6 +10,7 @@ from limits.evaluation_settings import EvaluationSettings
 from limits.lines import NO_LIMIT_ID
 from limits.result import Note, Result, Verdict
 from limits.trace import Trace
+from limits.verification import without_source_mark
 from storage.plans.plan import Plan
 
 
@@ -116,6 +117,11 @@ class ResultSummary:
     def without_limit(self) -> bool:
         """Return whether it only stands in until a limit is chosen. Its verdict is never shown."""
         return self.limit_id == NO_LIMIT_ID
+
+    @property
+    def limit_name(self) -> str:
+        """Return the limit's title without what a verification changes, for comparing two results."""
+        return without_source_mark(self.limit_title)
 
     @property
     def is_compliance_fail(self) -> bool:

@@ -14,6 +14,7 @@ from limits.errors import UserError
 from limits.evaluation_settings import EvaluationSettings
 from limits.result import Result, Verdict, verdict_label
 from limits.units import format_db
+from limits.verification import without_source_mark
 from storage.project import audit, codec, schema
 from storage.project.changes import log_change
 from storage.project.database import Database
@@ -265,8 +266,12 @@ def _records(connection: Connection, run_id: int) -> list[ResultSummary]:
 
 def _against_same_limit(records: list[ResultSummary], settings: EvaluationSettings) -> list[ResultSummary]:
     """The title names the classes. A different required margin counts as a different limit."""
-    limit = (settings.limit.id, settings.limit.title, settings.criteria.required_margin_db)
-    return [each for each in records if (each.limit_id, each.limit_title, each.required_margin_db) == limit]
+    limit = (
+        settings.limit.id,
+        without_source_mark(settings.limit.title),
+        settings.criteria.required_margin_db,
+    )
+    return [each for each in records if (each.limit_id, each.limit_name, each.required_margin_db) == limit]
 
 
 def _is_compliance_fail(result: Result) -> bool:

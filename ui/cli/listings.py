@@ -19,7 +19,7 @@ from limits.lines import Limit
 from limits.trace import Trace
 from limits.units import format_db
 from storage.limit_files import built_in_tables, find_table
-from storage.limit_files.catalogue import is_built_in
+from storage.limit_files.catalogue import is_built_in, limit_of, verification_state
 from storage.limit_files.own import lab_tables
 from storage.project.records import ResultSummary, RunSummary
 from ui.cli.options import AsJson, ProjectPath, ScanOptions, with_option_groups
@@ -48,20 +48,26 @@ def limits(
     if limit_id:
         table = find_table(limit_id)
         has_class = table.class_of(limit_id) is not None
-        found = [table.limit(LimitChoice(each)) for each in ([limit_id] if has_class else table.limit_ids())]
+        listed = [(table, [limit_id] if has_class else table.limit_ids())]
     else:
         own, problems = lab_tables()
-        found = [
-            table.limit(LimitChoice(each)) for table in built_in_tables() + own for each in table.limit_ids()
-        ]
+        listed = [(table, table.limit_ids()) for table in built_in_tables() + own]
         for problem in problems:
             echo(f"Not listed: {problem}", err=True)
+    found = [limit_of(table, LimitChoice(each)) for table, ids in listed for each in ids]
+    for table, _ in listed:
+        if problem := verification_state(table).problem:
+            echo(f"Not verified: {problem}", err=True)
     if as_json:
         print_json([_limit_json(limit) for limit in found])
     elif limit_id and len(found) == 1 and not add:
         _print_limit(found[0])
     else:
-        print_table(["Id", "Unit", "Title"], ([limit.id, limit.unit.label, limit.title] for limit in found))
+        print_table(["Id", "Unit", "Title"], ([limit.id, limit.unit.label, _title(limit)] for limit in found))
+
+
+def _title(limit: Limit) -> str:
+    return f"{limit.title}. {limit.verification.short_text}" if limit.verification else limit.title
 
 
 def _limit_json(limit: Limit) -> dict[str, Any]:
@@ -70,12 +76,15 @@ def _limit_json(limit: Limit) -> dict[str, Any]:
         | {"max_step_hz": (rule := limit.rule(line)).max_step_hz, "min_dwell_s": rule.min_dwell_s}
         for line in limit.lines
     ]
+    record = limit.verification
     return {
         "id": limit.id,
         "title": limit.title,
         "unit": limit.unit,
         "lines": lines,
         "remarks": limit.remarks,
+        "verification": record and asdict(record) | {"day": record.day.isoformat()},
+        "verification_lapse": limit.verification_lapse,
     }
 
 
@@ -103,6 +112,7 @@ def _print_limit(limit: Limit) -> None:
     print_text(limit.title, "bold")
     print_table(["Band", "Range", "Detector", limit.unit.label, "Bandwidth", "Step", "Dwell", "Source"], rows)
     for remark in (
+        *filter(None, [limit.verification.text if limit.verification else limit.verification_lapse]),
         *limit.remarks,
         *limit.conditions,
         *dict.fromkeys(f"{line.band}: {line.remark}" for line in limit.lines if line.remark),

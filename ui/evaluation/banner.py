@@ -124,6 +124,8 @@ class VerdictBanner(Banner):
         self.headline.setText(f"Worst: {result.worst.describe()}" if result.worst else no_reading)
         positions = result.positions if len(result.positions) < 4 else [f"{len(result.positions)} positions"]
         subject = f"{run.settings.title}. Scope: {'; '.join([result.scope, *positions])}."
+        if verification := run.settings.limit.verification:
+            subject += f" {verification.short_text}"
         details = run.details
         tested = [text for text in (details.eut, details.sample, details.mode) if text]
         self.run.setText(" · ".join([details.name, *tested]))

@@ -4,18 +4,19 @@ from dataclasses import replace
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QLineEdit, QWidget
 
+from app.lab.limit_verification import status_text
 from app.runs.list_text import short_method
 from limits.adjustments.levels import IMPEDANCE_RANGE_OHM
 from limits.choice import LimitChoice
 from limits.errors import UserError
-from limits.lines import NO_LIMIT_ID, edition_title
+from limits.lines import NO_LIMIT_ID, Limit, edition_title
 from storage.limit_files import LimitTable, find_table, tables
 from ui.evaluation.limit_guide import LimitGuide
 from ui.evaluation.parameter_form import ParameterForm
 from ui.evaluation.relaxation_rows import RelaxationRows
-from ui.widgets.fields import Choice, form_layout, push_button
+from ui.widgets.fields import Choice, form_layout, push_button, row_layout
 from ui.widgets.files import LIMIT_FILES, ask_to_open
 from ui.widgets.labels import muted, show_problem, text_label, tooltip
 
@@ -40,6 +41,8 @@ class LimitPicker(QWidget):
         self.standard, self.method, self.limit_class = Choice(), Choice(), Choice()
         # It repeats a name that is too long for the list above it.
         self.whole_method = muted(text_label())
+        self.status = muted(text_label())
+        self._limit: Limit | None = None
         self.impedance = QDoubleSpinBox(suffix=" Ω", decimals=1)
         self.impedance.setKeyboardTracking(False)
         self.impedance.setRange(*IMPEDANCE_RANGE_OHM)
@@ -52,21 +55,19 @@ class LimitPicker(QWidget):
         self.guide_button = push_button("Guide…", "Find the limit by answering questions about the equipment")
         self._guide: LimitGuide | None = None
         self._was_shown = False
-        buttons = QHBoxLayout()
-        buttons.addWidget(self.guide_button)
-        buttons.addWidget(self.browse_button)
-        buttons.addWidget(self.file_button)
+        self.buttons = row_layout(self.guide_button, self.browse_button, self.file_button)
 
         self._form = form_layout(self)
         self._form.addRow("Standard", self.standard)
         self._form.addRow("Method", self.method)
         self._form.addRow("", self.whole_method)
         self._form.addRow("Class", self.limit_class)
+        self._form.addRow(self.status)
         self._form.addRow("Stripline", self.impedance)
         self._form.addRow(self.parameters)
         self._form.addRow("Why closer", self.distance_reason)
         self._form.addRow(self.relaxations)
-        self._form.addRow(buttons)
+        self._form.addRow(self.buttons)
 
         self.standard.activated.connect(self._choose_standard)
         self.method.activated.connect(lambda: self._choose_table(self.method.value))
@@ -136,6 +137,19 @@ class LimitPicker(QWidget):
         self._show_distance_reason()
         self.relaxations.show_choice(table, choice)
         self._form.setRowVisible(self.relaxations, bool(self.relaxations.boxes))
+        self._show_status()
+
+    def show_limit(self, choice: LimitChoice, limit: Limit) -> None:
+        """Show the choice with the record in `limit`, which may be a run's copy and older than the table."""
+        self._limit = limit
+        self.set_choice(choice)
+
+    def _show_status(self) -> None:
+        limit = self._limit
+        self.status.setText(status_text(limit) if limit else "")
+        self._form.setRowVisible(self.status, bool(self.status.text()))
+        if limit and limit.verification:
+            self.standard.setItemText(self.standard.currentIndex(), limit.standard_title)
 
     def _needs_distance_reason(self, choice: LimitChoice) -> bool:
         return self.table is not None and self.table.needs_distance_reason(choice)

@@ -1,6 +1,6 @@
 """The panel with all evaluation settings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
@@ -14,10 +14,11 @@ from limits.choice import LimitChoice
 from limits.criteria import Criteria, Deviation
 from limits.errors import UserError
 from limits.evaluation_settings import EvaluationSettings
+from limits.lines import Limit
 from limits.spans import Span, hull
 from limits.trace import Trace
 from limits.typed_settings import TypedSettings, with_typed_settings
-from storage.limit_files import load_limit
+from storage.limit_files import find_table, load_limit
 from ui.evaluation.band_editor import BandEditor
 from ui.evaluation.chain_editor import ChainEditor
 from ui.evaluation.limit_picker import DEFAULT_LIMIT_ID, LimitPicker
@@ -34,12 +35,21 @@ PRESCAN_HINT = tooltip(
 
 def settings_for_limit(limit_id: str) -> EvaluationSettings:
     """Return settings for the whole limit, without corrections. If it is missing, use the default limit."""
+    return _whole_limit(limit_id, load_limit)
+
+
+def settings_at_start(limit_id: str = "") -> EvaluationSettings:
+    """Return the same without reading the lab's sign-offs, for an editor that is not in use yet."""
+    return _whole_limit(limit_id, lambda choice: find_table(choice.id).limit(choice))
+
+
+def _whole_limit(limit_id: str, load: Callable[[LimitChoice], Limit]) -> EvaluationSettings:
     try:
         # Refusing an empty id would read every table, in search of similar ids.
         choice = with_lab_figures(LimitChoice(limit_id or DEFAULT_LIMIT_ID))
-        return EvaluationSettings(choice, load_limit(choice))
+        return EvaluationSettings(choice, load(choice))
     except UserError:
-        return EvaluationSettings(LimitChoice(DEFAULT_LIMIT_ID), load_limit(LimitChoice(DEFAULT_LIMIT_ID)))
+        return EvaluationSettings(LimitChoice(DEFAULT_LIMIT_ID), load(LimitChoice(DEFAULT_LIMIT_ID)))
 
 
 class SettingsEditor(QWidget):
@@ -145,7 +155,7 @@ class SettingsEditor(QWidget):
     def set_settings(self, settings: EvaluationSettings) -> None:
         self.settings = settings
         criteria = settings.criteria
-        self.picker.set_choice(settings.choice)
+        self.picker.show_limit(settings.choice, settings.limit)
         self._enable_criteria()
         table = self.picker.table
         self.bands.show_bands(
@@ -195,7 +205,17 @@ class SettingsEditor(QWidget):
         browser = LimitLibrary(self, current_theme(), self.settings.choice.id)
         browser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         browser.chosen.connect(self.picker.choose)
+        browser.table_changed.connect(self.reload_table)
         browser.open()
+
+    def reload_table(self, table_id: str) -> None:
+        """Take the chosen limit from its table again, if that is the one that was edited or verified."""
+        if self.picker.table and self.picker.table.id == table_id:
+            self._change_limit(self.settings.choice)
+
+    def use_limit(self, limit_id: str) -> None:
+        """Choose a limit as its table is now, also if it is chosen already."""
+        self._change_limit(LimitChoice(limit_id))
 
     def change_settings(self, settings: EvaluationSettings) -> None:
         """Show `settings`, and report them as a change made by the engineer."""

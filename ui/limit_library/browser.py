@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QFileDialog,
+    QHBoxLayout,
     QLineEdit,
     QListWidget,
     QPushButton,
@@ -19,11 +20,15 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.lab.limit_verification import status_text
 from limits.choice import LimitChoice
 from limits.errors import UserError
 from limits.frequency import format_duration, format_frequency, format_range
 from limits.lines import Limit, LimitLine, edition_title
+from limits.result import Verdict
+from limits.verification import without_source_mark
 from storage.limit_files import LimitTable, built_in_tables, find_table
+from storage.limit_files.catalogue import limit_of, verification_state
 from storage.limit_files.own import lab_tables
 from storage.limit_files.sections import ZoneRow
 from ui.limit_library.facts import rules_of, scene_of, zone_effect
@@ -34,7 +39,7 @@ from ui.theme import Theme
 from ui.widgets.copying import Record, decibels, range_in_mhz
 from ui.widgets.fields import row_layout
 from ui.widgets.files import LIMIT_FILES
-from ui.widgets.labels import show_problem, text_label
+from ui.widgets.labels import colour_text, show_problem, text_label
 from ui.widgets.tables import Column, RowTable
 
 _ZONE_COLUMNS: list[Column[ZoneRow]] = [
@@ -80,6 +85,8 @@ class LimitBrowser(QDialog):
         self.tree = LimitTree()
         self.open_button = QPushButton("&Open a limit file…", autoDefault=False)
         self.heading = text_label(bold=True, scale=1.15)
+        self.status = text_label(bold=True)
+        self.status_row = QHBoxLayout()
         self.facts = text_label()
         self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.plot = SpectrumPlot()
@@ -123,10 +130,9 @@ class LimitBrowser(QDialog):
         own, problems = lab_tables()
         for table in own:
             self._add(table, LAB_HEADING)
-        for table in sorted(
-            built_in_tables(), key=lambda table: (table.standard, table.edition, table.method)
-        ):
-            self._add(table, edition_title(table.standard, table.edition))
+        headed = [(_heading(table), table) for table in built_in_tables()]
+        for heading, table in sorted(headed, key=lambda pair: (pair[0], pair[1].method)):
+            self._add(table, heading)
         return problems
 
     def refill(self, limit_id: str) -> None:
@@ -146,7 +152,11 @@ class LimitBrowser(QDialog):
         limit.setSizes([300, 240])
         sides = QSplitter(childrenCollapsible=False)
         sides.addWidget(_stacked(self.search, self.tree, self.open_button, growing=self.tree))
-        sides.addWidget(_stacked(self.heading, self.facts, limit, self.remark, growing=limit))
+        status = QWidget()
+        status.setLayout(self.status_row)
+        self.status_row.setContentsMargins(0, 0, 0, 0)
+        self.status_row.addWidget(self.status, 1)
+        sides.addWidget(_stacked(self.heading, status, self.facts, limit, self.remark, growing=limit))
         sides.setStretchFactor(1, 1)
         sides.setSizes([330, 900])
         layout = QVBoxLayout(self)
@@ -207,6 +217,7 @@ class LimitBrowser(QDialog):
         if limit_id is None:
             self.limit = None
             self.heading.setText("No limit matches the search")
+            self.status.clear()
             self.facts.setText("Try fewer words, or open a limit file.")
             self.plot.set_scene(Scene(self.plot.scene().unit))
             self.lines.set_rows([])
@@ -214,14 +225,22 @@ class LimitBrowser(QDialog):
             return
         self._last_id = limit_id
         table = self._tables[limit_id]
-        self.limit = limit = table.limit(LimitChoice(limit_id))
+        self.limit = limit = limit_of(table, LimitChoice(limit_id))
         self.heading.setText(limit.title)
+        self._show_status(table, limit)
         notes = " ".join(limit.remarks)
         self.facts.setText(f"Id: {limit.id}. {shorten(notes, 330, placeholder=' … (see Rules and remarks)')}")
         self.plot.set_scene(scene_of(limit))
         self.lines.set_rows(limit.lines, _columns(limit, self._theme))
         remarks = dict.fromkeys(f"{line.band}: {line.remark}" for line in limit.lines if line.remark)
         self._show_rules([*limit.remarks, *rules_of(table, limit), *remarks], table.file.zones)
+
+    def _show_status(self, table: LimitTable, limit: Limit) -> None:
+        unfinished = limit.obstacle if table.file.is_unfinished else ""
+        warning = " ".join(filter(None, [unfinished, status_text(limit), verification_state(table).problem]))
+        self.status.setText(warning or "The lab has not verified this table.")
+        verdict = Verdict.PASS if limit.verification else Verdict.INCOMPLETE
+        colour_text(self.status, verdict if warning else None)
 
     def _show_rules(self, rules: list[str], zones: tuple[ZoneRow, ...]) -> None:
         self.rules.clear()
@@ -244,6 +263,11 @@ class LimitBrowser(QDialog):
         if self.limit and self._offers_choice:
             self.chosen.emit(self.limit.id)
             self.accept()
+
+
+def _heading(table: LimitTable) -> str:
+    title = edition_title(table.standard, table.edition)
+    return without_source_mark(title) if verification_state(table).verification else title
 
 
 def _stacked(*widgets: QWidget, growing: QWidget) -> QWidget:

@@ -146,6 +146,10 @@ class LimitEditor(QDialog):
     def edit_copy(self, limit_id: str) -> None:
         self._start(lambda: own_limits.copy_for_editing(limit_id))
 
+    def edit_new(self, grid: LimitGrid) -> None:
+        """Edit a template or a copy, which is saved as a new limit."""
+        self._start(lambda: grid)
+
     def import_file(self, path: Path) -> None:
         self._start(lambda: own_limits.open_file(path))
 

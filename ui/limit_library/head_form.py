@@ -9,6 +9,12 @@ from limits.frequency import HZ_PER_UNIT
 from limits.units import Unit
 from ui.limit_library.history import History
 from ui.widgets.fields import Choice, form_layout
+from ui.widgets.labels import muted, text_label
+
+_TEMPLATE_HINT = (
+    "Enter the classes and rows from your copy of the standard, or paste them. "
+    "No result can be PASS until you mark the limit as complete."
+)
 
 
 class HeadForm(QWidget):
@@ -22,6 +28,8 @@ class HeadForm(QWidget):
         self.frequency_unit = Choice((unit, unit) for unit in HZ_PER_UNIT)
         self.frequency_unit.setToolTip("The unit of a start or stop frequency that is entered without a unit")
         self.either = QCheckBox("PK or QP is enough where a band has both")
+        self.template_hint = muted(text_label(_TEMPLATE_HINT))
+        self.complete = QCheckBox("Complete: every band and detector is entered")
         self._texts = {"name": self.name, "method": self.method, "classes": self.classes}
         self._choices = {"unit": self.unit, "frequency_unit": self.frequency_unit}
         form = form_layout(self)
@@ -31,12 +39,16 @@ class HeadForm(QWidget):
         form.addRow("&Frequencies in", self.frequency_unit)
         form.addRow("Classes", self.classes)
         form.addRow(self.either)
+        form.addRow(self.template_hint)
+        form.addRow(self.complete)
+        self._form = form
         for key, field in self._texts.items():
             field.textEdited.connect(lambda text, key=key: self._set(key, text, typing_in=key))
         for key, choice in self._choices.items():
             choice.setPlaceholderText("Choose")
             choice.activated.connect(lambda _, key=key: self._set(key, self._choices[key].value))
         self.either.clicked.connect(lambda on: self._set("peak_or_quasi_peak", on))
+        self.complete.clicked.connect(lambda on: self._set("rest", history.grid.rest | {"complete": on}))
         history.changed.connect(self._show)
 
     def _set(self, key: str, value: Any, typing_in: str = "") -> None:
@@ -51,3 +63,6 @@ class HeadForm(QWidget):
         for key, choice in self._choices.items():
             choice.select(getattr(grid, key))
         self.either.setChecked(grid.peak_or_quasi_peak)
+        self.complete.setChecked(grid.is_complete)
+        for widget in (self.template_hint, self.complete):
+            self._form.setRowVisible(widget, grid.is_from_template)

@@ -56,7 +56,9 @@ class Preview(QObject):
         limit = table.limit(LimitChoice(table.limit_id(self.shown_class.value)))
         self.plot.set_scene(replace(scene_of(limit), unit=grid.unit), keep_view=self.plot.is_zoomed())
         if not self.mistakes:
-            self.messages.addItems(["No errors.", *limit.remarks, *rules_of(table, limit)])
+            self.messages.addItems(
+                ["No errors.", *filter(None, [limit.obstacle]), *limit.remarks, *rules_of(table, limit)]
+            )
 
     def _point(self, item: QListWidgetItem) -> None:
         index = self.messages.row(item)

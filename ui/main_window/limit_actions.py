@@ -44,6 +44,8 @@ class LimitActions:
         )
         library.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         library.chosen.connect(picker.choose)
+        if can_change_limit:
+            library.table_changed.connect(self._context.panels.editor.reload_table)
         library.finished.connect(lambda: self._reload_limits())
         library.open()
 

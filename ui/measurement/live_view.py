@@ -5,6 +5,7 @@ from datetime import datetime
 from functools import partial
 
 from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSizePolicy, QToolBar, QVBoxLayout, QWidget
 
 from app.error_log import explain
@@ -16,7 +17,7 @@ from limits.criteria import Deviation
 from limits.spans import Span
 from limits.trace import Trace
 from ui.desktop.preferences import remembered
-from ui.evaluation.settings_editor import SettingsEditor, settings_for_limit
+from ui.evaluation.settings_editor import SettingsEditor, settings_at_start
 from ui.measurement.live_picture import LivePicture
 from ui.measurement.live_scene import LiveContent, LiveDrawing, draw, headline, max_hold_text, scope_text
 from ui.measurement.live_tables import MarkerList, ReferenceList
@@ -41,7 +42,8 @@ class LiveView(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.jobs = Jobs(self)
-        self.editor = SettingsEditor(settings_for_limit(remembered("limit")))
+        self.editor = SettingsEditor(settings_at_start(remembered("limit")))
+        self._limit_at_start = self.editor.settings.limit
         self.frame = LiveFrame()
         self.conditions = LiveConditions(self.editor.settings, bench=bench_by_hand(self.editor.settings))
         self.meter_reading: tuple[Trace, ...] = ()
@@ -60,6 +62,13 @@ class LiveView(QWidget):
         self.marker_list.chosen.connect(lambda number: self.set_markers(replace(self.markers, active=number)))
         for signal in (self.marker_list.removal_requested, self.plot.marker_removal_requested):
             signal.connect(lambda hz: self.set_markers(self.markers.without(hz)))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """Read the lab's sign-off of the limit, which was left out when the window started."""
+        table = self.editor.picker.table
+        if table and self.editor.settings.limit is self._limit_at_start:
+            self.editor.reload_table(table.id)
+        super().showEvent(event)
 
     def _create_widgets(self) -> None:
         # The live margin makes no use of these allowances.

@@ -1,12 +1,15 @@
 """Standard, method, class and bands, with the limit drawn."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from app.plans.draft import Draft
 from app.runs.verdict_text import PRESCAN_CAUTION
 from limits.evaluation_settings import EvaluationSettings
+from storage.limit_files.grid import LimitGrid
 from storage.plans.methods import method_for, methods
 from ui.evaluation.settings_editor import SettingsEditor
+from ui.limit_library.template_button import TemplateButton
 from ui.plot.scene import Scene
 from ui.plot.spectrum import SpectrumPlot
 from ui.theme import current_theme
@@ -32,6 +35,9 @@ class _LimitEditor(SettingsEditor):
         for unused in (self.chain, self.highest_peaks):
             unused.setParent(self)
             unused.hide()
+        self.template_button = TemplateButton()
+        self.template_button.chosen.connect(self._fill_in)
+        self.picker.buttons.addWidget(self.template_button)
         self.bands.shows_ranges = True
         ends = QHBoxLayout()
         for widget in (self.start, text_label("to"), self.stop, self.whole_button):
@@ -57,6 +63,15 @@ class _LimitEditor(SettingsEditor):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(scrolling(left), 6)
         layout.addLayout(right, 5)
+
+    def _fill_in(self, template: LimitGrid) -> None:
+        from ui.limit_library.editor import LimitEditor
+
+        editor = LimitEditor(self, current_theme())
+        editor.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        editor.edit_new(template)
+        editor.saved.connect(self.use_limit)
+        editor.open()
 
 
 class LimitPage(Page):

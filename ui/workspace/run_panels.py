@@ -12,9 +12,8 @@ from app.runs.evaluated_run import EvaluatedRun
 from app.runs.evaluation import narrowing_to_measured
 from limits.corrections import CorrectionKind
 from ui.evaluation.details_form import DetailsForm
-from ui.evaluation.limit_picker import DEFAULT_LIMIT_ID
 from ui.evaluation.result_tables import ResultTables
-from ui.evaluation.settings_editor import SettingsEditor, settings_for_limit
+from ui.evaluation.settings_editor import SettingsEditor, settings_at_start
 from ui.theme import current_theme
 from ui.widgets.fields import scrolling
 from ui.workspace.commands import Commands, Menu
@@ -34,7 +33,7 @@ class RunPanels:
         self._session = session
         self._evaluated: object = None
         self._described: object = None
-        self.editor = SettingsEditor(settings_for_limit(DEFAULT_LIMIT_ID))
+        self.editor = SettingsEditor(settings_at_start())
         self.editor.chain.project_path = lambda: session.project.path if session.project else None
         self.view = RunView(session, self.editor)
         self.tables = ResultTables()

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from limits.errors import UserError
 from resources import ROOT
+from storage.limit_files.catalogue import stated_method_id
 from storage.limit_files.table import CLASS_ENDING
 from storage.plans.methods.schema import FORMAT, Method
 from storage.toml_files import Document, TomlFormat
@@ -58,7 +59,9 @@ def load_method(method_id: str) -> Method:
 
 
 def method_for(limit_id: str) -> Method | None:
-    """Return the method that a built-in limit is measured by; None for a lab's own file."""
+    """Return the method that a limit is measured by; None for a lab's own file that names none."""
+    if stated := stated_method_id(limit_id):
+        return next((each for each in methods() if each.id == stated), None)
     table_id = CLASS_ENDING.sub("", limit_id.strip()).lower().replace("\\", "/")
     if table_id.endswith(".toml"):
         return None
