@@ -31,6 +31,16 @@ _CHECKLIST = {
     "bond_mohm": 1.2,
     "networks_bonded": True,
     "supply_v": 13.5,
+    "ground_lead": True,
+    "load_simulator": True,
+    "repetition_rate": True,
+    "instrument": True,
+    "supply_filtered": True,
+    "supports": True,
+    "plane_thickness_mm": 1.0,
+    "strap_spacing_mm": 250.0,
+    "strap_ratio": True,
+    "supply_return": True,
 }
 
 

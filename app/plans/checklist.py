@@ -11,7 +11,7 @@ from limits.evaluation_settings import EvaluationSettings
 from limits.frequency import format_frequency
 from limits.result import Note, NoteTopic
 from limits.spans import Span, intersect
-from storage.plans.methods import ChecklistItem, load_method
+from storage.plans.methods import ChecklistItem, Options, load_method
 from storage.plans.plan import Plan, Setup
 from storage.project.records import ChecklistRow
 
@@ -36,13 +36,21 @@ def checklist_notes(plan: Plan, settings: EvaluationSettings | None = None) -> l
     rows = [_dated_row(item, plan.setup) for item in items]
     for item, row in zip(items, rows, strict=True):
         if row.ok is False:
-            source = method.source_of(item)
-            requirement = f"{source} asks for {row.required}" if item.unit else f"{source} asks for it"
+            source = "the test plan" if item.test_plan else method.source_of(item)
+            requirement = f"{source} asks for {_range_text(item) if item.unit else 'it'}"
             notes.append(Note(NoteTopic.DEVIATION, f"Set-up: {row.label}: {row.entered}, but {requirement}."))
+    notes += [_own_range_note(item, method.source_of(item)) for item in items if item.range_options]
     blank = [item for item, row in zip(items, rows, strict=True) if not row.entered]
     if blank:
         notes.append(Note(NoteTopic.REMARK, _blank_text(blank, items)))
     return notes
+
+
+def _own_range_note(item: ChecklistItem, source: str) -> Note:
+    text = f"{item.label}: the range of {_range_text(item)} comes from the test plan, not from {source}."
+    if item.is_only_recorded:
+        text = f"{item.label}: not checked, since the plan gives no range in place of those of {source}."
+    return Note(NoteTopic.WARNING, text)
 
 
 def _blank_text(blank: list[ChecklistItem], items: list[ChecklistItem]) -> str:
@@ -67,8 +75,11 @@ def _dated_row(item: ChecklistItem, setup: Setup) -> ChecklistRow:
 
 def progress_text(setup: Setup, items: Sequence[ChecklistItem]) -> str:
     """Return how many of the items are met, not met and not checked."""
-    outcomes = [row_of(item, setup.checklist.get(item.id)).ok for item in items]
-    return f"{outcomes.count(True)} met, {outcomes.count(False)} not met, {outcomes.count(None)} not checked."
+    rows = [row_of(item, setup.checklist.get(item.id)) for item in items]
+    outcomes = [row.ok for row in rows if row.entered]
+    recorded = f"{outcomes.count(None)} recorded, " if None in outcomes else ""
+    blank = len(rows) - len(outcomes)
+    return f"{outcomes.count(True)} met, {outcomes.count(False)} not met, {recorded}{blank} not checked."
 
 
 def site_summary(setup: Setup, items: Sequence[ChecklistItem]) -> str:
@@ -86,17 +97,34 @@ def site_summary(setup: Setup, items: Sequence[ChecklistItem]) -> str:
 def items_of(setup: Setup, scope: list[Span]) -> list[ChecklistItem]:
     """Return the checklist items that apply with these options and in this scope."""
     return [
-        item
+        _with_own_range(item, setup.options)
         for item in load_method(setup.method).checklist
         if item.applies(setup.options)
         and (item.mhz is None or intersect(scope, [(item.mhz[0] * 1e6, item.mhz[1] * 1e6)]))
     ]
 
 
+def _with_own_range(item: ChecklistItem, options: Options) -> ChecklistItem:
+    """Return the item with the nominal value and the range that the engineer has given for it."""
+    if item.range_options is None:
+        return item
+    low, high = options.get(item.range_options.min), options.get(item.range_options.max)
+    if low and high and low > high:
+        low, high = high, low
+    label = item.label
+    if nominal := options.get(item.range_options.nominal):
+        label += f" of the {_format_amount(nominal, item.unit)} system"
+    return item.model_copy(update={"label": label, "min": low, "max": high})
+
+
 def row_of(item: ChecklistItem, entry: Entry | None) -> ChecklistRow:
     """Return the item with its entry, and whether the entry meets the requirement."""
     if entry is None or entry == "":
         return ChecklistRow(item.label, required_text(item), "", None)
+    if item.is_only_recorded:
+        number = number_in(entry, item) if item.unit else None
+        text = str(entry) if number is None else _format_amount(number, item.unit)
+        return ChecklistRow(item.label, required_text(item), text, None)
     if not item.unit:
         return ChecklistRow(item.label, "yes", "yes" if entry is True else "no", entry is True)
     number = number_in(entry, item)
@@ -108,8 +136,14 @@ def row_of(item: ChecklistItem, entry: Entry | None) -> ChecklistRow:
 
 def required_text(item: ChecklistItem) -> str:
     """Return the requirement in words, such as "at most 2000 mm"."""
+    if item.is_only_recorded:
+        return "as in the test plan"
     if not item.unit:
         return "yes"
+    return f"{_range_text(item)} (test plan)" if item.test_plan else _range_text(item)
+
+
+def _range_text(item: ChecklistItem) -> str:
     if item.max is None:
         return f"at least {_format_amount(item.min or 0, item.unit)}"
     if not item.min:
@@ -119,11 +153,16 @@ def required_text(item: ChecklistItem) -> str:
 
 def number_in(entry: Entry | None, item: ChecklistItem) -> float | None:
     """Return the entry as a number in the item's unit, or None. "13,5" and "13.5 V" are understood."""
+    return amount_in(entry, item.unit)
+
+
+def amount_in(entry: Entry | None, unit: str) -> float | None:
+    """Return the entry as a number in this unit, or None."""
     if entry is None or isinstance(entry, bool):
         return None
-    text = str(entry).strip().casefold().removesuffix(item.unit.casefold())
+    text = str(entry).strip().casefold().removesuffix(unit.casefold())
     # "2,500" may mean 2500 or 2.5, and the second would pass "at most 2000 mm".
-    if isinstance(entry, str) and item.unit == "mm" and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3} *", text):
+    if isinstance(entry, str) and unit in ("mm", "rpm") and re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3} *", text):
         return None
     try:
         number = float(text.replace(",", ".").replace("−", "-"))

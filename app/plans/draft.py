@@ -10,7 +10,7 @@ from app.plans.checklist import Entry
 from app.plans.equipment_choice import ANTENNAS, antenna_for, in_order, suits
 from app.plans.evaluation_settings import limit_plan_of, settings_of_plan
 from app.plans.last_used import LastUsed, MethodChoices, SiteCheck
-from app.plans.positions import expand, measured_at, needs, scope_of
+from app.plans.positions import expand, in_first_orientation, measured_at, needs, scope_of
 from limits.choice import LimitChoice
 from limits.errors import UserError
 from limits.evaluation_settings import EvaluationSettings
@@ -187,6 +187,10 @@ class Draft:
         for position in self.positions:
             if position.name in self._chosen:
                 continue
+            first = in_first_orientation(position.name)
+            if first != position.name and first in self._paths:
+                self._paths[position.name] = self._paths[first]
+                continue
             path = tuple(name for name in self._last_paths.get(position.name, ()) if name in library)
             antenna = antenna_for(measured_at(position, scope), unit, library.values())
             self._by_range.pop(position.name, None)
@@ -224,13 +228,19 @@ class Draft:
         )
 
     def set_option(self, option: Option, value: bool | float) -> None:
-        """Set an option of the method. Raise UserError for a frequency outside its bounds."""
+        """Set an option, and drop those that it rules out. Raise UserError for a frequency out of bounds."""
         low_mhz, high_mhz = option.bounds_mhz
         if option.mhz and not low_mhz <= value <= high_mhz:
             raise UserError(f"{option.label}: give a frequency from {low_mhz:g} MHz to {high_mhz:g} MHz.")
-        self.options[option.id] = value
-        if value == option.default:
-            del self.options[option.id]
+        excluded = self.method.excluded_by(option) if value else []
+        chosen = self.options | {option.id: value}
+        chosen = {key: each for key, each in chosen.items() if key not in excluded}
+        unused = {
+            each.id
+            for each in self.method.options
+            if chosen.get(each.id) == each.default or not each.applies(chosen)
+        }
+        self.options = {key: each for key, each in chosen.items() if key not in unused}
 
     def set_positions(self, positions: Sequence[Position] | None) -> None:
         """Use the engineer's positions, each with its equipment. None restores those of the method."""
@@ -319,5 +329,6 @@ class Draft:
             paths = {each.name: each.equipment for each in example.positions}
             self.equipment |= {each.name: each for each in example.equipment}
             for position in self.all_positions:
-                self._paths[position.name] = paths.get(position.name, example.positions[0].equipment)
+                first = in_first_orientation(position.name)
+                self._paths[position.name] = paths.get(first, example.positions[0].equipment)
                 self._chosen.add(position.name)

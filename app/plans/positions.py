@@ -13,6 +13,8 @@ from storage.plans.equipment import Category, Equipment
 from storage.plans.methods import Method, Options
 from storage.plans.plan import Position
 
+_ORIENTATION = ", EUT orientation "
+
 
 def expand(method: Method, options: Options, limit: Limit) -> list[Position]:
     """Return the method's positions, without equipment."""
@@ -34,7 +36,22 @@ def expand(method: Method, options: Options, limit: Limit) -> list[Position]:
                     lisn_line=rule.lisn_line,
                 )
             )
-    return positions
+    count = max((int(settings[each.id]) for each in method.options if each.most_orientations), default=1)
+    if count == 1:
+        return positions
+    return [_in_orientation(each, number) for number in range(1, count + 1) for each in positions]
+
+
+def _in_orientation(position: Position, number: int) -> Position:
+    """The first orientation keeps the position's name, and with it the equipment that was chosen for it."""
+    name = position.name if number == 1 else f"{position.name}{_ORIENTATION}{number}"
+    instruction = f"Place the EUT in orientation {number} of the test plan. {position.instruction}"
+    return position.model_copy(update={"name": name, "instruction": instruction})
+
+
+def in_first_orientation(name: str) -> str:
+    """Return the name of the same position in the EUT's first orientation."""
+    return name.partition(_ORIENTATION)[0]
 
 
 def scope_of(settings: EvaluationSettings) -> list[Span]:
@@ -49,7 +66,8 @@ def measured_at(position: Position, scope: list[Span]) -> list[Span]:
 
 def needs(method: Method, position: Position) -> tuple[Category, ...]:
     """Return the kinds of equipment that the method requires at this position."""
-    return next((rule.needs for rule in method.positions if rule.name == position.name), ())
+    name = in_first_orientation(position.name)
+    return next((rule.needs for rule in method.positions if rule.name == name), ())
 
 
 def correction_sum(

@@ -62,10 +62,17 @@ def _in_setup(setup: Setup) -> Iterator[str]:
                 remedy = f"Use {', '.join(dict.fromkeys(known))}" if known else "Leave it out"
                 yield f'setup, {table}: the method "{method.id}" has no "{key}". {remedy}.'
     for option in method.options:
-        value, (low, high) = setup.options.get(option.id, option.default), option.bounds_mhz
-        if isinstance(value, bool) == bool(option.mhz) or (option.mhz and not low <= value <= high):
-            wanted = f"a number of MHz from {low:g} to {high:g}" if option.mhz else "true or false"
-            yield f"setup, options, {option.id}: give {wanted}."
+        if option.id not in setup.options:
+            continue
+        where, value = f"setup, options, {option.id}", setup.options[option.id]
+        if wanted := option.wanted_instead_of(value):
+            yield f"{where}: give {wanted}."
+        if value and not option.applies(setup.options):
+            switches = " and ".join(f"{key} = {str(is_on).lower()}" for key, is_on in option.when.items())
+            yield f"{where}: it applies only with {switches}. Set that, or leave it out."
+        for other in method.excluded_by(option):
+            if value and setup.options.get(other):
+                yield f"{where}: it cannot be on together with {other}. Keep one of them."
 
 
 def _twice(where: str, names: Iterable[str]) -> Iterator[str]:

@@ -58,7 +58,7 @@ class ChecklistRow:
     required: str
     # Empty if it is not filled in.
     entered: str
-    # None if it is not filled in.
+    # None if it is not filled in, or only recorded.
     ok: bool | None
 
 

@@ -32,42 +32,52 @@ class ChecklistGrid(QWidget):
         self._grid.setVerticalSpacing(3)
 
     def show_items(self, items: Sequence[ChecklistItem]) -> None:
-        """Show the numbers first, and then the ticks."""
+        """Show the numbers first, then the texts, and then the ticks."""
         empty(self._grid)
         self.fields, self.marks = {}, {}
-        self.items = sorted(items, key=lambda item: not item.unit)
+        self.items = sorted(items, key=lambda item: (item.is_tick, not item.unit))
         for row, item in enumerate(self.items):
             label = text_label(item.label)
             label.setToolTip(tooltip(self._draft.method.source_of(item)))
             field = self.fields[item.id] = self._field_for(item)
             field.setAccessibleName(item.label)
+            if not (item.unit or item.is_tick):
+                self._grid.addWidget(label, row, 0)
+                self._grid.addWidget(field, row, 1, 1, 3)
+                continue
             mark = self.marks[item.id] = text_label(wrap=False)
             mark.setMinimumWidth(self.fontMetrics().horizontalAdvance(f"✓ {required_text(item)} "))
-            for column, widget in enumerate((label, field, mark)):
-                self._grid.addWidget(widget, row, column)
+            # A tick needs little room, which leaves more for its longer label.
+            spans = (2, 1, 1) if item.is_tick else (1, 1, 2)
+            column = 0
+            for widget, span in zip((label, field, mark), spans, strict=True):
+                self._grid.addWidget(widget, row, column, 1, span)
+                column += span
             self._mark(item)
 
     def _field_for(self, item: ChecklistItem) -> QLineEdit | QCheckBox:
         entry = self._draft.checklist.get(item.id)
-        if not item.unit:
+        if item.is_tick:
             box = QCheckBox("done")
             box.setChecked(entry is True)
             box.toggled.connect(lambda ticked: self._enter(item, ticked or None))
             return box
         text = f"{entry:.10g}" if isinstance(entry, float) else "" if entry is None else str(entry)
-        field = QLineEdit(text, placeholderText=item.unit)
-        field.setAlignment(Qt.AlignmentFlag.AlignRight)
-        field.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 10))
+        field = QLineEdit(text, placeholderText=item.unit or required_text(item))
+        if item.unit:
+            field.setAlignment(Qt.AlignmentFlag.AlignRight)
+            field.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 10))
         field.textChanged.connect(partial(self._type, item))
         return field
 
     def _type(self, item: ChecklistItem, text: str) -> None:
-        number = number_in(text, item)
+        number = number_in(text, item) if item.unit else None
         self._enter(item, (text.strip() or None) if number is None else number)
 
     def _enter(self, item: ChecklistItem, entry: Entry | None) -> None:
         self._draft.enter(item.id, entry)
-        self._mark(item)
+        if item.id in self.marks:
+            self._mark(item)
         self.changed.emit()
 
     def _mark(self, item: ChecklistItem) -> None:

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLabel, QLineEdit, QTabBar, QVBoxLayout, QWidget
 
 from app.plans.checklist import cut_off_hz, cut_off_note, items_of, progress_text, row_of
@@ -9,6 +10,7 @@ from app.plans.draft import Draft
 from limits.errors import UserError
 from limits.frequency import format_frequency
 from limits.result import Verdict
+from storage.plans.methods import Drawing
 from ui.widgets.fields import push_button, scrolling
 from ui.widgets.labels import colour_text, heading, show_problem, text_label
 from ui.wizard.checklist_grid import ChecklistGrid
@@ -26,6 +28,7 @@ class SetupPage(Page):
     def __init__(self, draft: Draft) -> None:
         super().__init__(draft)
         self.views, self.drawing = QTabBar(expanding=False), DrawingView()
+        self._drawings: list[Drawing] = []
         self.options = OptionRow(draft)
         self.grid, self.site = ChecklistGrid(draft), SiteChecks(draft)
         # The keys are the ids of the checklist items.
@@ -59,31 +62,38 @@ class SetupPage(Page):
         foot.addWidget(self.clear_button)
         right = QVBoxLayout()
         right.addWidget(heading("Checklist: enter what you measure on the bench"))
-        right.addWidget(self.options)
         right.addWidget(scrolling(sheet), 1)
         right.addWidget(self.cut_off)
         right.addWidget(self.limit_button)
         right.addLayout(foot)
-        layout = QHBoxLayout(self)
-        layout.addWidget(Section("", left, stretched=left), 7)
-        layout.addWidget(Section("", right, stretched=right), 5)
+        columns = QHBoxLayout()
+        columns.addWidget(Section("", left, stretched=left), 7)
+        columns.addWidget(Section("", right, stretched=right), 5)
+        layout = QVBoxLayout(self)
+        layout.addWidget(self.options)
+        layout.addLayout(columns, 1)
 
     def refresh(self) -> None:
         method = self.draft.method
-        self.views.blockSignals(True)
-        while self.views.count():
-            self.views.removeTab(0)
-        for drawing in method.drawings:
-            self.views.addTab(drawing.title)
-        self.views.blockSignals(False)
-        self.views.setVisible(len(method.drawings) > 1)
-        self.drawing.setVisible(bool(method.drawings))
-        self.options.show_options(
-            [each for each in method.options if each.id not in method.position_option_ids]
-        )
+        options = [each for each in method.options if each.id not in method.position_option_ids]
+        self.options.show_options(options)
+        self.options.setVisible(bool(options))
         self._build()
 
+    def _offer_drawings(self) -> None:
+        drawings = self.draft.method.drawings_for(self.draft.options)
+        if drawings != self._drawings:
+            self._drawings = drawings
+            with QSignalBlocker(self.views):
+                while self.views.count():
+                    self.views.removeTab(0)
+                for drawing in drawings:
+                    self.views.addTab(drawing.title)
+        self.views.setVisible(len(drawings) > 1)
+        self.drawing.setVisible(bool(drawings))
+
     def _build(self) -> None:
+        self._offer_drawings()
         items = items_of(self.draft.setup, self.draft.scope)
         self.grid.show_items([item for item in items if not item.site])
         self.site.show_items([item for item in items if item.site])
@@ -95,7 +105,7 @@ class SetupPage(Page):
             self.site.today_button,
             self.site.clear_button,
         )
-        for before, after in pairwise((self.options, *site, *self.grid.fields.values())):
+        for before, after in pairwise((*self.options.fields.values(), *site, *self.grid.fields.values())):
             self.setTabOrder(before, after)
         self.first_field = next(iter(self.grid.fields.values()), self.clear_button)
         self._check()
@@ -103,8 +113,8 @@ class SetupPage(Page):
     def _check(self) -> None:
         items = [*self.site.grid.items, *self.grid.items]
         outcomes = {item.id: row_of(item, self.draft.checklist.get(item.id)).ok for item in items}
-        if drawings := self.draft.method.drawings:
-            self.drawing.show_drawing(drawings[self.views.currentIndex()], outcomes)
+        if self._drawings:
+            self.drawing.show_drawing(self._drawings[self.views.currentIndex()], outcomes)
         self.progress.setText(
             progress_text(self.draft.setup, self.grid.items) if items else "This set-up has no checklist."
         )

@@ -26,7 +26,7 @@ class StartPage(EutPage):
     def refresh(self) -> None:
         super().refresh()
         self.facts.show_facts(limit_and_setup_facts(self.draft))
-        drawings = self.draft.method.drawings
+        drawings = self.draft.method.drawings_for(self.draft.options)
         self.drawing.setVisible(bool(drawings))
         if drawings:
             self.drawing.show_drawing(drawings[0], {})

@@ -1,9 +1,10 @@
 """The method file's format."""
 
 from collections.abc import Mapping
+from math import inf
 from typing import Literal, Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
 from resources import ROOT
 from storage.plans.equipment import Category
@@ -13,26 +14,48 @@ FORMAT = 1
 Options = Mapping[str, bool | float]
 
 
-class Option(Model):
-    """A switch that is off by default or, if `mhz` is set, a frequency."""
-
-    id: str
-    label: str
-    hint: str = ""
-    mhz: PositiveFloat | None = None
-    bounds_mhz: tuple[PositiveFloat, PositiveFloat] = (1e-6, 1e6)
-
-    @property
-    def default(self) -> bool | float:
-        return self.mhz or False
-
-
 class _Conditional(Model):
     # It applies only if these switches have these values.
     when: dict[str, bool] = Field(default_factory=dict)
 
     def applies(self, options: Options) -> bool:
         return all(bool(options.get(key)) is wanted for key, wanted in self.when.items())
+
+
+class Option(_Conditional):
+    """A switch that is off by default. With `mhz`, `unit` or `most_orientations`, it is a number."""
+
+    id: str
+    label: str
+    hint: str = ""
+    # The switches that cannot be on together with this one.
+    excludes: tuple[str, ...] = ()
+    # The default of a frequency.
+    mhz: PositiveFloat | None = None
+    bounds_mhz: tuple[PositiveFloat, PositiveFloat] = (1e-6, 1e6)
+    # The unit of a positive number that has no default.
+    unit: str = ""
+    # Set for the number of the EUT's orientations. Every position is measured in each of them.
+    most_orientations: PositiveInt | None = None
+
+    @property
+    def default(self) -> bool | float:
+        return 1.0 if self.most_orientations else self.mhz or False
+
+    def wanted_instead_of(self, value: bool | float) -> str | None:
+        """Return what the option takes, such as "true or false", or None if it takes this value."""
+        is_number = not isinstance(value, bool)
+        if self.mhz:
+            low, high = self.bounds_mhz
+            fits, wanted = is_number and low <= value <= high, f"a number of MHz from {low:g} to {high:g}"
+        elif self.most_orientations:
+            fits = is_number and value in range(1, self.most_orientations + 1)
+            wanted = f"a whole number from 1 to {self.most_orientations}"
+        elif self.unit:
+            fits, wanted = is_number and 0 < value < inf, f"a number of {self.unit} above zero"
+        else:
+            fits, wanted = not is_number, "true or false"
+        return None if fits else wanted
 
 
 class PositionRule(_Conditional):
@@ -49,8 +72,16 @@ class PositionRule(_Conditional):
         return {*self.when, *(end for end in (self.from_mhz, self.to_mhz) if isinstance(end, str))}
 
 
+class RangeOptions(Model):
+    """The ids of the options in which the engineer gives a system's nominal value and its allowed range."""
+
+    nominal: str
+    min: str
+    max: str
+
+
 class ChecklistItem(_Conditional):
-    """A line of the checklist: a number if it has a unit, otherwise a tick."""
+    """A line of the checklist: a number if it has a unit, otherwise a tick or, with `test_plan`, a text."""
 
     id: str
     label: str
@@ -66,9 +97,20 @@ class ChecklistItem(_Conditional):
     cut_off: PositiveFloat | None = None
     # It describes the site or its equipment, not the EUT. The wizard folds it away and remembers its entry.
     site: bool = False
+    # The standard leaves the value to the test plan. Without a range, the entry is only recorded.
+    test_plan: bool = False
+    range_options: RangeOptions | None = None
+
+    @property
+    def is_tick(self) -> bool:
+        return not (self.unit or self.test_plan)
+
+    @property
+    def is_only_recorded(self) -> bool:
+        return self.test_plan and self.min is None and self.max is None
 
 
-class Drawing(Model):
+class Drawing(_Conditional):
     title: str
     # The name of the file in resources/drawings.
     file: str
@@ -100,7 +142,11 @@ class Method(Model):
 
     @model_validator(mode="after")
     def _options_exist(self) -> Self:
-        used = self.position_option_ids.union(*(item.when for item in self.checklist))
+        used = self.position_option_ids.union(
+            *(each.when for each in (*self.checklist, *self.drawings, *self.options)),
+            *(option.excludes for option in self.options),
+            *(item.range_options.model_dump().values() for item in self.checklist if item.range_options),
+        )
         if unknown := used - {option.id for option in self.options}:
             raise ValueError(f'there is no option "{min(unknown)}". Add it under [[options]]')
         return self
@@ -108,7 +154,15 @@ class Method(Model):
     @property
     def position_option_ids(self) -> set[str]:
         """The options that shape the positions. The others only change the checklist."""
-        return {key for rule in self.positions for key in rule.option_ids}
+        counts = {option.id for option in self.options if option.most_orientations}
+        return counts.union(*(rule.option_ids for rule in self.positions))
+
+    def drawings_for(self, options: Options) -> list[Drawing]:
+        return [drawing for drawing in self.drawings if drawing.applies(options)]
+
+    def excluded_by(self, option: Option) -> list[str]:
+        """Return the ids of the switches that cannot be on together with this one."""
+        return [each.id for each in self.options if each.id in option.excludes or option.id in each.excludes]
 
     def source_of(self, item: ChecklistItem) -> str:
         """Return the item's source, such as "CISPR 25, 6.1.1"."""

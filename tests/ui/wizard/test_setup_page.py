@@ -99,3 +99,20 @@ def test_the_dates_stay_in_a_plan_file_and_for_the_next_sample(tmp_path):
     assert path.read_text(encoding="utf-8").startswith("format = 2")
     setup = next_plan(read_plan(path), "B2", [], keeps_checklist=False).setup
     assert (setup.checklist, setup.checked_on) == ({"bond_mohm": 1.2}, {"bond_mohm": MARCH})
+
+
+def test_a_48_v_alternator_is_set_up_by_two_switches(user, start):
+    wizard, page = start()
+    options = page.options.fields
+    assert not options["supply_nominal_v"].isVisible()
+    for switch in ("supply_24v", "ignition", "supply_other", "alternator"):
+        user.click(options[switch])
+    assert not (options["supply_24v"].isChecked() or options["ignition"].isChecked())
+    assert "Figure 8" in page.drawing.svg
+    for key, text in (("supply_nominal_v", "48"), ("supply_min_v", "44,5"), ("supply_max_v", "52 V")):
+        user.type(options[key], text, end=None)
+    user.type(page.fields["supply_v"], "48", end=None)
+    assert page.marks["supply_v"].text() == "✓ 44.5 to 52 V (test plan)"
+    user.click(options["supply_24v"])
+    assert page.marks["supply_v"].text() == "✗ 24 to 28 V"
+    assert measure(user, wizard).setup.options == {"alternator": True, "supply_24v": True}
