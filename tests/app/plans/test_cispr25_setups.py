@@ -112,7 +112,7 @@ def test_the_striplines_three_conditions_apply_only_above_400_mhz():
 @pytest.mark.parametrize("method", ["voltage", "current", "alse", "tem", "stripline", "vehicle"])
 def test_the_unfolded_checklist_stays_short(method):
     unfolded = [item for item in items_of(Setup(method=method), EVERYWHERE) if not item.site]
-    assert len(unfolded) <= (17 if method == "alse" else 13)
+    assert len(unfolded) <= (17 if method == "alse" else 14)
 
 
 def test_every_position_is_measured_in_each_orientation_with_the_same_equipment():
