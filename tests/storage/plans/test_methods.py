@@ -43,7 +43,8 @@ def test_drawings_mark_only_items_of_their_checklist():
 )
 def test_checklist_and_drawing_give_the_standards_dimension(name, item_id, bounds, drawn):
     method = load_method(name)
-    assert [(item.min, item.max) for item in method.checklist if item.id == item_id] == [bounds]
+    usual = [item for item in method.checklist if item.applies({})]
+    assert [(item.min, item.max) for item in usual if item.id == item_id] == [bounds]
     group = ElementTree.fromstring(method.drawings[0].svg()).find(f"*[@data-item='{item_id}']")
     assert "".join(group.itertext()).strip() == drawn
 
