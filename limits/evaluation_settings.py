@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field, replace
 
 from limits.choice import LimitChoice
-from limits.corrections import Correction
+from limits.corrections import Correction, CorrectionKind
 from limits.criteria import Criteria
 from limits.lines import NO_LIMIT_ID, Limit
 from limits.typed_settings import TypedSettings
+from limits.units import Unit
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,11 @@ class EvaluationSettings:
     def title(self) -> str:
         """Return the limit's title, with the measuring distance if it has one."""
         return f"{self.limit.title}, distance {self.distance}" if self.distance else self.limit.title
+
+    def unit_at(self, position: str) -> Unit:
+        """Return the unit that the signal path at this position must give."""
+        kinds = {each.kind for each in self.corrections if each.applies_at(position)}
+        return self.limit.unit if CorrectionKind.SUBSTITUTION in kinds else self.limit.measured_unit
 
     def with_limit(self, choice: LimitChoice, limit: Limit) -> "EvaluationSettings":
         """Return the same settings with another limit. If that has other bands, all of them are included."""

@@ -236,6 +236,10 @@ class Limit:
     verification: Verification | None = None
     # Why the lab's record did not apply, if there was one.
     verification_lapse: str = ""
+    # The lines are powers that may be radiated, so a field strength converts with `distance_m`.
+    radiated_power: bool = field(default=False, compare=False)
+    # That field strength was measured over a ground plane, and not in free space.
+    ground_plane: bool = False
     # The clause that requires a reason for this distance; empty if none is required.
     distance_reason_source: str = field(default="", compare=False)
     # The result warns where the ambient is not this far under a line.
@@ -251,6 +255,11 @@ class Limit:
     def standard_title(self) -> str:
         """Return the standard with its edition, or else the title."""
         return edition_title(self.standard, self.edition) or self.title
+
+    @property
+    def measured_unit(self) -> Unit:
+        """Return the unit that the transducers must give: dBµV/m where a field strength is converted."""
+        return Unit.DBUV_M if self.radiated_power and self.distance_m else self.unit
 
     @property
     def bands(self) -> tuple[str, ...]:

@@ -14,7 +14,7 @@ from limits.frequency import format_frequency
 # The gain of a half-wave dipole, to which e.r.p. and dBd refer.
 DIPOLE_DBI = 2.15
 # The substitution antenna is a dipole up to here (A.3.2).
-_DIPOLE_UP_TO_HZ = 1e9
+DIPOLE_UP_TO_HZ = 1e9
 
 
 class Power(StrEnum):
@@ -24,7 +24,7 @@ class Power(StrEnum):
 
     def under_eirp_db(self, hz: float) -> float:
         """Return the dB by which this kind of power is lower than the e.i.r.p. at `hz`."""
-        by_dipole = self is Power.ERP or (self is Power.BY_RANGE and hz <= _DIPOLE_UP_TO_HZ)
+        by_dipole = self is Power.ERP or (self is Power.BY_RANGE and hz <= DIPOLE_UP_TO_HZ)
         return DIPOLE_DBI if by_dipole else 0.0
 
 
@@ -65,9 +65,9 @@ def substitution_correction(
         tuple(hz),
         interpolation,
     )
-    if power is Power.BY_RANGE and hz[0] <= _DIPOLE_UP_TO_HZ < hz[-1]:
+    if power is Power.BY_RANGE and hz[0] <= DIPOLE_UP_TO_HZ < hz[-1]:
         # A step: spread over the points beside it, it would make the levels just above read low.
-        hz = sorted({*hz, _DIPOLE_UP_TO_HZ, min(_DIPOLE_UP_TO_HZ + 1, hz[-1])})
+        hz = sorted({*hz, DIPOLE_UP_TO_HZ, min(DIPOLE_UP_TO_HZ + 1, hz[-1])})
     db = to_eirp.offset_db(np.array(hz, dtype=float)) - [power.under_eirp_db(each) for each in hz]
     return Correction(
         CorrectionKind.SUBSTITUTION,

@@ -5,6 +5,7 @@ from typing import Protocol
 
 from app.measurement.operator import Operator, Progress, Step
 from limits.assessments.catalogue import TESTS
+from limits.assessments.en300440.conditions import preparation
 from limits.assessments.entries import Entries, edited
 from limits.assessments.record import Assessment, Measured
 from limits.assessments.worksheet import Worksheet
@@ -40,7 +41,11 @@ class AssessmentContext:
     def instruct(self, title: str, text: str) -> None:
         """Ask the operator to do a step. The first step also names the test condition."""
         if (condition := self.assessment.record.condition) and not self._condition_is_set:
-            text = f"Test condition: {condition}. Let the EUT stabilise. {text}"
+            steps = preparation(self.sheet)
+            settle = (
+                f"If the EUT is not yet at this temperature: {steps}" if steps else "Let the EUT stabilise."
+            )
+            text = f"Test condition: {condition}. {settle} {text}"
         self._condition_is_set = True
         self.operator.confirm(Step(f"{self.assessment.record.name}: {title}", text))
 

@@ -5,22 +5,28 @@ from dataclasses import replace
 
 from app.assessments.context import AssessmentContext
 from app.assessments.procedures import BY_ANALYSER, BY_GENERATOR, run_with_analyser, run_with_generator
-from app.measurement.measurement import Measurement
 from app.measurement.motion_control import MotionControl
 from app.measurement.operator import Unattended
 from app.runs.clause_copies import result_of
+from app.runs.evaluation import evaluate_traces
+from app.runs.storing import store_run
 from instruments.drivers import connect
 from instruments.generator import Generator
-from instruments.receiver import Receiver
+from instruments.receiver import BenchState, Frontend, Receiver, ScanRequest
 from instruments.simulator import serve, serve_generator
+from instruments.simulator.world.radio import HOP_PAIRS_HZ
 from limits.assessments.catalogue import TESTS
 from limits.assessments.en300440.device import DEVICE, planned_tests
 from limits.assessments.entries import edited
 from limits.assessments.record import Assessment, Measured, RunResult, Value
-from resources import ROOT
-from storage.plans.files import read_plan
+from limits.choice import LimitChoice
+from limits.corrections import Correction, CorrectionKind
+from limits.evaluation_settings import EvaluationSettings
+from limits.units import Detector
+from storage.limit_files import load_limit
 from storage.plans.plan import Eut
 from storage.project.file import Project
+from storage.project.records import RunDetails
 
 EUT = Eut(name="Simulated 2.4 GHz sensor", sample="R1")
 DECLARATION: dict[str, Value] = {
@@ -32,6 +38,7 @@ DECLARATION: dict[str, Value] = {
     "channel_hz": 1e6,
     "spread": "fhss",
     "envelope": "constant",
+    "adjustable": "no",
     "access": "lbt",
     "category": "1",
     "standby": "no",
@@ -61,6 +68,22 @@ _ENTRIES: dict[str, Value] = {
     "dc_percent": 0.5,
 }
 _MADE_UP = Measured("made up for the demo", simulated=True)
+# By the key of its field: whether a scan is of the cabinet, and its hop pair.
+_SCANS = {
+    "run": (False, "lower"),
+    "upper_hops_run": (False, "upper"),
+    "cabinet_run": (True, "lower"),
+    "cabinet_upper_hops_run": (True, "upper"),
+}
+# Start, stop and RBW in Hz. The band has a sweep of its own, so that the bins of the carriers are narrow.
+_SWEEPS = (
+    (25e6, 30e6, 9e3),
+    (30e6, 1e9, 120e3),
+    (1e9, 2.3e9, 1e6),
+    (2.3e9, 2.6e9, 1e6),
+    (2.6e9, 24.8e9, 1e6),
+)
+_STEPS = 600
 
 
 def add_radio(project: Project, speed: float) -> None:
@@ -78,7 +101,9 @@ def add_radio(project: Project, speed: float) -> None:
             test, operator = TESTS[planned.record.test_id], Unattended()
             entries = {each.key: _ENTRIES[each.key] for each in test.fields if each.key in _ENTRIES}
             entries |= {
-                each.key: _scan(project, receiver, each.limit_id) for each in test.fields if each.limit_id
+                each.key: _scan(project, receiver, each.limit_id, _SCANS[each.key])
+                for each in test.fields
+                if each.limit_id and each.applies(planned.record.values)
             }
             context = AssessmentContext(edited(planned, entries, _MADE_UP), operator, lambda _: None)
             if test.id in BY_ANALYSER:
@@ -89,16 +114,31 @@ def add_radio(project: Project, speed: float) -> None:
     project.assessments.add(assessments)
 
 
-def _scan(project: Project, receiver: Receiver, limit_id: str) -> RunResult:
-    example = read_plan(ROOT / "plans" / "en300440-conducted.toml")
-    mode = "Receiving" if limit_id.endswith("receiver") else "Transmitting"
-    parameters = {"carrier_hz": 2440e6} | ({"channel_hz": 1e6} if mode == "Transmitting" else {})
-    plan = example.model_copy(
-        update={
-            "name": f"Spurious emissions, {mode.lower()}",
-            "eut": EUT.model_copy(update={"modes": (mode,)}),
-            "limit": example.limit.model_copy(update={"id": limit_id, "parameters": parameters}),
-            "procedure": example.procedure.model_copy(update={"attenuation_db": 10.0, "ambient": False}),
-        }
-    )
-    return result_of(Measurement.start(project, plan, receiver, Unattended()).run())
+def _scan(project: Project, receiver: Receiver, limit_id: str, scan: tuple[bool, str]) -> RunResult:
+    """Store a run of peak sweeps. They are coarser than those of a plan, so that the demo starts quickly."""
+    is_cabinet, pair = scan
+    if limit_id.endswith("receiver"):
+        mode, parameters = "Receiving", {"carrier_hz": 2440e6}
+    else:
+        carrier_hz, other_hz = HOP_PAIRS_HZ[pair]
+        mode = f"{pair.capitalize()} hop pair"
+        parameters = {"carrier_hz": carrier_hz, "other_hop_hz": other_hz, "channel_hz": 1e6}
+    if is_cabinet:
+        position, parameters["radiated"] = "Cabinet", 1.0
+        correction = Correction(CorrectionKind.SUBSTITUTION, "Simulated site", (10.0,))
+    else:
+        position = "Antenna connector"
+        correction = Correction(CorrectionKind.LOSS, "Simulated power attenuator", (10.0,))
+    receiver.set_bench_state(BenchState("radio", position, mode))
+    traces = []
+    for start_hz, stop_hz, rbw_hz in _SWEEPS:
+        step_hz = (stop_hz - start_hz) / _STEPS
+        request = ScanRequest(
+            start_hz, stop_hz, (Detector.PK,), rbw_hz, step_hz, 0, 0, 3 * rbw_hz, Frontend(10.0)
+        )
+        traces += [replace(each, position=position, mode=mode) for each in receiver.scan(request)]
+    choice = LimitChoice(limit_id, parameters=parameters)
+    settings = EvaluationSettings(choice, load_limit(choice), corrections=(correction,))
+    name = f"Spurious emissions, {position.lower()}, {mode.lower()}"
+    details = RunDetails(name, eut=EUT.name, sample=EUT.sample)
+    return result_of(store_run(project, evaluate_traces(details, traces, settings)))

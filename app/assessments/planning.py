@@ -10,9 +10,15 @@ from limits.assessments.worksheet import NotAssessable
 from limits.result import Verdict
 from storage.project.assessments import Assessments
 
-# These enter only a calculation or a limit, so readings stay valid when they change. Any other declared
-# value, such as a channel, changes what must be measured.
-_CALCULATION_KEYS = ("gain_dbi", "loss_db", "chains", "category", "power_mw")
+# These enter only a calculation, a limit or a list of steps, so readings stay valid when they change. Any
+# other declared value, such as a channel, changes what must be measured.
+_CALCULATION_KEYS = (
+    *("gain_dbi", "loss_db", "chains", "category", "power_mw", "access_exempt"),
+    # The scans that a clause requires.
+    *("antenna", "hopping", "adjustable"),
+    # The procedure at an extreme temperature.
+    *("extreme", "operation", "stabilised"),
+)
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,8 @@ def _on_channel(context: AssessmentContext, analyser: Analyser, channel: str) ->
 
 def measure_power(context: AssessmentContext, analyser: Analyser, _: MotionControl) -> None:
     """Measure and store the spectrum and the power in dBm on each channel."""
+    if context.sheet.choice("path") == power.FIELD_STRENGTH:
+        raise NotAssessable("The analyser reads dBm. Type in the field strengths, or choose another path.")
     spread = context.sheet.choice("spread") != "none"
     context.sheet.choice("envelope")
     # Readings that were taken by another method must not stay beside the new ones.

@@ -52,7 +52,7 @@ def check_signal_path(
             continue
         range_hz = hull(intersect(intersect([scope], [instrument_range]), [position.range_hz or scope]))
         prompter.arrange(position, None, comb=comb.name)
-        corrections, unit = run.settings.corrections, run.settings.limit.unit
+        corrections, unit = run.settings.corrections, run.settings.unit_at(position.name)
         compare = partial(
             compare_with_comb,
             comb,

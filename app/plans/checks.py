@@ -169,14 +169,16 @@ def _comb_problems(equipment: list[Equipment], part: list[Span]) -> Iterator[Pro
 def _problems_at(
     position: Position, settings: EvaluationSettings, part: list[Span], radiated: bool
 ) -> Iterator[Problem]:
-    unit = settings.limit.unit
+    unit = settings.unit_at(position.name)
     chain = [each for each in settings.corrections if each.applies_at(position.name)]
     transducers = [each for each in chain if each.kind in TRANSDUCER_UNITS]
     wrong = [each for each in transducers if TRANSDUCER_UNITS[each.kind] is not unit]
+    lacks_distance = settings.limit.radiated_power and not settings.limit.distance_m
+    remedy = "give the distance beside the limit" if lacks_distance else "choose the limit of its method"
     for each in wrong:
         yield Problem(
             f'"{each.name}" gives {TRANSDUCER_UNITS[each.kind].label}, but the limit is in {unit.label}. '
-            "Remove it from the path, or choose the limit of its method.",
+            f"Remove it from the path, or {remedy}.",
             True,
         )
     if unit in _TRANSDUCERS and len(wrong) == len(transducers):
@@ -189,7 +191,7 @@ def _problems_at(
     if radiated and unit is Unit.DBM and len(wrong) == len(transducers):
         yield Problem(
             "the limit is for the radiated power, not for the receiver's reading. "
-            "Add a substitution correction.",
+            "Add a substitution correction, or give the distance beside the limit and add an antenna.",
             True,
         )
     # The scan between the bands is corrected too, so an overlap in a gap counts.

@@ -182,7 +182,7 @@ class Draft:
 
     def propose_equipment(self) -> None:
         """Where nothing was chosen, use the last equipment, and an antenna that has the range."""
-        unit, scope = self.settings.limit.unit, self.scope
+        unit, scope = self.settings.limit.measured_unit, self.scope
         library = {name: self.equipment[name] for name in self.library if name in self.equipment}
         for position in self.positions:
             if position.name in self._chosen:
@@ -201,7 +201,7 @@ class Draft:
     def use_by_range(self, item: Equipment) -> None:
         """Use a new antenna at each position that it covers and that has none."""
         for position in self.positions:
-            covers = antenna_for(measured_at(position, self.scope), self.settings.limit.unit, [item])
+            covers = antenna_for(measured_at(position, self.scope), self.settings.limit.measured_unit, [item])
             if covers and not self._has_antenna(position.equipment):
                 self.use(item.name, [position])
 
@@ -222,7 +222,7 @@ class Draft:
     def suitable_equipment(self) -> list[Equipment]:
         """Return the equipment that suits the method or is in use, in a fixed order."""
         used = {name for position in self.positions for name in position.equipment}
-        unit = self.settings.limit.unit
+        unit = self.settings.limit.measured_unit
         return in_order(
             each for each in self.equipment.values() if each.name in used or suits(each, self.method, unit)
         )

@@ -7,11 +7,15 @@ from app.runs.evaluated_run import EvaluatedRun
 from app.runs.storing import open_run
 from app.runs.verdict_text import PRESCAN_CAUTION, margin_text
 from limits.assessments.catalogue import TESTS
+from limits.assessments.en300440.scans import is_clause_of_release_1
 from limits.assessments.entries import edited
 from limits.assessments.form import FieldKind
 from limits.assessments.record import Assessment, RunResult
+from limits.corrections import CorrectionKind
 from limits.errors import UserError
+from limits.evaluation_settings import EvaluationSettings
 from limits.result import NoteTopic
+from limits.trace import Role
 from storage.project.file import Project
 from storage.project.records import ResultStatus
 from storage.project.run_state import worst_first
@@ -40,6 +44,8 @@ def update_clauses(project: Project, run_ids: Collection[int]) -> None:
             if copy.run_id not in run_ids:
                 continue
             current = _current_copy(project, copy)
+            if is_clause_of_release_1(assessment.record.values):
+                current = replace(current, radiated=None, modes=())
             if current != copy:
                 assessment = edited(assessment, {key: current})
                 project.assessments.revise(row.id, assessment)
@@ -94,4 +100,11 @@ def copy_of(run: EvaluatedRun) -> RunResult:
         run.details.eut,
         run.details.sample,
         result.prescan,
+        radiated=_is_radiated(run.settings),
+        modes=tuple(dict.fromkeys(each.mode for each in run.traces if each.role is Role.SCAN and each.mode)),
     )
+
+
+def _is_radiated(settings: EvaluationSettings) -> bool:
+    is_substituted = any(each.kind is CorrectionKind.SUBSTITUTION for each in settings.corrections)
+    return is_substituted or bool(settings.choice.parameters.get("radiated") or settings.limit.distance_m)

@@ -74,6 +74,15 @@ def without_carrier(
     return replace(limit, zones=(*limit.zones, zone), adjustments=(*limit.adjustments, text))
 
 
+def check_hop_pair(hz: float, other_hz: float, bands: Sequence[Span]) -> None:
+    """Raise UserError unless both are in one band. A hop outside it would hide a spurious emission."""
+    if not any(low_hz <= min(hz, other_hz) and max(hz, other_hz) <= high_hz for low_hz, high_hz in bands):
+        raise UserError(
+            f"The carrier, {format_frequency(hz)}, and the other hop, {format_frequency(other_hz)}, are not "
+            "in one permitted band. Check both."
+        )
+
+
 def _check_carrier_bandwidth(hz: float, bandwidth_hz: float, bands: Sequence[Span]) -> None:
     """A bandwidth that is too wide would hide spurious emissions in the range that is left out."""
     low_hz, high_hz = min(bands, key=lambda band: max(band[0] - hz, hz - band[1]))

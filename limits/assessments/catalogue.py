@@ -1,7 +1,7 @@
 """Every test, by its id."""
 
 from limits.assessments import cispr11, cispr25, tl965
-from limits.assessments.en300440 import device, envelope, lab, pattern, power, receiver, scans, timing
+from limits.assessments.en300440 import device, envelope, lab, pattern, power, receiver, rfid, scans, timing
 
 TESTS = {
     test.id: test
@@ -22,6 +22,8 @@ TESTS = {
         lab.FAR_FIELD,
         lab.FIXTURE,
         scans.RFID_MASK,
+        rfid.ANTENNA,
+        rfid.POWER_LEVELS,
         receiver.DAA_THRESHOLD,
         timing.DAA_TIMING,
         pattern.PATTERN,

@@ -171,6 +171,10 @@ class RunResult:
     sample: str = ""
     prescan: bool = False
     deleted: bool = False
+    # Whether it was measured through the air. A copy of release 1 has None.
+    radiated: bool | None = None
+    # The operating modes that it has scanned.
+    modes: tuple[str, ...] = ()
 
 
 Value = float | str | RunResult

@@ -16,6 +16,7 @@ from limits.typed_settings import typed_remarks
 from limits.units import Detector
 from limits.verdict.ambient import ambient_warnings
 from limits.verdict.line_result import LineResult
+from limits.verdict.radiated_power import conversion_notes
 from limits.verdict.stated_setup import distance_reason_notes, distance_warnings, missing_corrections
 from limits.verdict.trace_comparison import TraceComparison
 
@@ -30,6 +31,7 @@ def notes_on(
     comparisons = [each for line_result in line_results for each in line_result.comparisons]
     return [
         *deviation_notes(comparisons, settings),
+        *conversion_notes(raw, settings),
         *_formula_notes(traces, settings),
         *_broadband_notes(comparisons, settings),
         *_each_once(NoteTopic.WARNING, NoteKind.COMPUTED, (trace.computed for trace in raw)),

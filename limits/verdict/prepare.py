@@ -17,6 +17,7 @@ from limits.validity import InvalidCause, Mask, find_invalid_points, runs_of
 from limits.verdict.background import with_background
 from limits.verdict.bandwidth_conversion import converted
 from limits.verdict.coverage import GAP_STEPS
+from limits.verdict.radiated_power import to_radiated_power
 from limits.verdict.stated_setup import refuse_other_distance
 
 # The impedance of free space, 377 Ω, in dB.
@@ -57,11 +58,11 @@ def prepare(
     Segments of one scan are joined, and so are final readings with the same settings.
     """
     offsets = Offsets()
-    mains_hz, loop_below_hz = (limit.mains_hz, limit.loop_below_hz) if limit else (None, None)
+    mains_hz = limit.mains_hz if limit else None
 
     def checked_and_corrected(trace: Trace) -> Iterator[CorrectedTrace]:
         for part, cause, valid_hz in _split_by_validity(trace, chain, mains_hz):
-            for each in _correct(part, chain, unit, offsets, loop_below_hz):
+            for each in _correct(part, chain, unit, offsets, limit):
                 low_hz, high_hz = max(each.valid_hz[0], valid_hz[0]), min(each.valid_hz[1], valid_hz[1])
                 is_whole = not cause and (low_hz, high_hz) == each.valid_hz
                 yield each if is_whole else replace(each, invalid_cause=cause, valid_hz=(low_hz, high_hz))
@@ -116,9 +117,12 @@ def _valid_parts(scan: Trace, valid: Mask) -> Iterator[tuple[Trace, tuple[float,
 
 
 def _correct(
-    trace: Trace, chain: Sequence[Correction], unit: Unit, offsets: Offsets, loop_below_hz: float | None
+    trace: Trace, chain: Sequence[Correction], unit: Unit, offsets: Offsets, limit: Limit | None
 ) -> list[CorrectedTrace]:
     """Where an electric field limit is measured with a loop, the magnetic field strength is converted."""
+    if limit and limit.radiated_power:
+        return to_radiated_power(trace, chain, limit, offsets)
+    loop_below_hz = limit.loop_below_hz if limit else None
     if not (loop_below_hz and unit is Unit.DBUV_M):
         return correct(trace, chain, unit, offsets)
     kinds = {each.kind for each in chain if each.applies_to(trace)}

@@ -40,7 +40,7 @@ def _restrictions_of_an_import(raw: Sequence[Trace], settings: EvaluationSetting
 def _single_polarisation(positions: set[str], settings: EvaluationSettings) -> tuple[str, ...]:
     limit = settings.limit
     needs_both = any(line.stop_hz > HORIZONTAL_FROM_HZ for line in settings.criteria.required_lines(limit))
-    if limit.unit is not Unit.DBUV_M or not needs_both:
+    if limit.measured_unit is not Unit.DBUV_M or not needs_both:
         return ()
     named = [each for each in _POLARISATIONS if all(each in position.casefold() for position in positions)]
     return (f"{named[0]} only",) if len(named) == 1 else ()

@@ -10,6 +10,7 @@ from limits.adjustments.levels import with_condition
 from limits.errors import UserError
 from limits.frequency import format_frequency, format_range, parse_frequency
 from limits.lines import Discrimination, Limit
+from limits.units import Unit
 from limits.zones import Zone
 from storage.limit_files.schema import LimitFile
 from storage.limit_files.sections import Top, UncertaintyRule, range_hz
@@ -96,6 +97,9 @@ def _range_parameters(file: LimitFile) -> Iterator[Parameter]:
         hint = "The necessary bandwidth or the channel spacing. On each side, 250 % of it is left out."
         unset = format_frequency(frequency_range.BARE_CARRIER_HZ)
         yield Parameter("channel_hz", "Carrier bandwidth", "Hz", (1, 1e9), unset, hint)
+    if carrier and carrier.excluded_bandwidths and carrier.bands_mhz:
+        hint = "For a transmitter that hops between two frequencies (7.3.5). It is left out like the carrier."
+        yield Parameter("other_hop_hz", "Other hop", "Hz", carrier.range_hz, "none", hint)
     if file.scan_top:
         hint = "The highest frequency that the equipment generates or uses. It sets the top of the range."
         yield Parameter("highest_hz", "Highest clock", "Hz", (1, 1e12), "not given", hint)
@@ -106,6 +110,7 @@ def _uncertainty_parameters(file: LimitFile) -> Iterator[Parameter]:
         choices = ((0.0, "conducted"), (1.0, "radiated"))
         hint = "The largest uncertainty that is allowed depends on it."
         yield Parameter("radiated", "Measurement type", "", (0, 1), "conducted", hint, choices)
+    yield from _field_strength_parameters(file)
     hint = "The lab's expanded uncertainty (k = 2). The window remembers it for this method."
     method = f"{file.standard} {file.edition} {file.method} {file.unit}"
     yield Parameter("uncertainty_db", "Uncertainty", "dB", (0, 30), "not stated", hint, remembered_for=method)
@@ -115,6 +120,19 @@ def _uncertainty_parameters(file: LimitFile) -> Iterator[Parameter]:
             "If the lab's uncertainty exceeds it, the limit is lowered by the difference."
         )
         yield Parameter("u_cispr_db", "U cispr", "dB", (0, 30), "not given", hint, remembered_for=method)
+
+
+def _is_radiated_power(file: LimitFile) -> bool:
+    return file.unit is Unit.DBM and bool(file.uncertainty.radiated_max_db) and not file.distance
+
+
+def _field_strength_parameters(file: LimitFile) -> Iterator[Parameter]:
+    if _is_radiated_power(file):
+        hint = "With this distance, a field strength is converted to e.r.p., or e.i.r.p. above 1 GHz."
+        yield Parameter("distance_m", "Distance", "m", (0.1, 100), "for a field strength", hint)
+        choices = ((0.0, "free space"), (1.0, "ground plane"))
+        hint = "Where the field strength was measured. A fully anechoic room counts as free space."
+        yield Parameter("ground_plane", "Test site", "", (0, 1), "free space", hint, choices)
 
 
 def find_parameter(limit_id: str, file: LimitFile, name: str) -> Parameter:
@@ -132,7 +150,13 @@ def with_parameters(limit: Limit, file: LimitFile, values: Values) -> Limit:
     zones = [(Zone(zone.kind, zone.name, *zone.range_hz), zone.regions) for zone in file.zones]
     limit = frequency_range.in_region(limit, zones, values.get("itu_region"))
     limit = _with_carrier(limit, file, values)
-    if values.get("radiated"):
+    if _is_radiated_power(file):
+        limit = replace(limit, radiated_power=True)
+    if limit.radiated_power and (metres := values.get("distance_m")):
+        ground_plane = bool(values.get("ground_plane"))
+        limit = replace(limit, distance_m=metres, distance_text=f"{metres:g} m", ground_plane=ground_plane)
+        values = {**values, "radiated": 1.0}
+    elif values.get("radiated"):
         limit = with_condition(
             limit,
             "The measurement is radiated, so the levels count as radiated power. That needs a substitution "
@@ -176,13 +200,19 @@ def _with_carrier(limit: Limit, file: LimitFile, values: Values) -> Limit:
         return limit
     if hz is None:
         return with_condition(limit, "No carrier is given, so the whole range of the limit is evaluated.")
-    limit = frequency_range.for_carrier(limit, hz, _tops(carrier.tops))
+    limit = frequency_range.for_carrier(limit, max(hz, values.get("other_hop_hz", hz)), _tops(carrier.tops))
     if not carrier.excluded_bandwidths:
         return limit
     bands = [range_hz(band) for band in carrier.bands_mhz]
-    return frequency_range.without_carrier(
-        limit, hz, values.get("channel_hz"), carrier.excluded_bandwidths, bands
-    )
+    carriers_hz = [hz]
+    if other_hz := values.get("other_hop_hz"):
+        frequency_range.check_hop_pair(hz, other_hz, bands)
+        carriers_hz.append(other_hz)
+    for each_hz in dict.fromkeys(carriers_hz):
+        limit = frequency_range.without_carrier(
+            limit, each_hz, values.get("channel_hz"), carrier.excluded_bandwidths, bands
+        )
+    return limit
 
 
 def _tops(tops: Sequence[Top]) -> list[frequency_range.RangeTop]:

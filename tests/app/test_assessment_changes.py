@@ -109,13 +109,13 @@ def test_the_overview_names_deleted_assessments(lab):
 
 def clause_of_a_run(project):
     """A run at -70 dBm, 13.01 dB under the 2 nW of a receiver, and the id of the clause that copies it."""
-    choice = LimitChoice("en300440-2010/spurious/receiver", parameters={"carrier_hz": 2440e6})
+    choice = LimitChoice("en300440-2010/spurious/receiver", parameters={"carrier_hz": 2440e6, "radiated": 1})
     traces = []
     for start_hz, stop_hz, rbw_hz in ((25e6, 30e6, 9e3), (30e6, 1e9, 120e3), (1e9, 25e9, 1e6)):
         hz = np.linspace(start_hz, stop_hz, 1001)
         traces.append(Trace(hz, np.full(len(hz), -70.0), Unit.DBM, Detector.PK, rbw_hz, swept=True))
     run = store(project, "Receiver", traces, EvaluationSettings(choice, load_limit(choice)))
-    clause = filled("srd-receiver-spurious", band="2400-generic", run=result_of(run))
+    clause = filled("srd-receiver-spurious", band="2400-generic", antenna="integral", run=result_of(run))
     return run, project.assessments.add([clause])[0]
 
 
@@ -146,3 +146,19 @@ def test_a_deleted_run_passes_no_clause(lab):
         lab.runs.set_deleted([run.run_id], deleted)
         update_clauses(lab, [run.run_id])
         assert lab.assessments.get(number).record.outcome.verdict == verdict
+
+
+def test_a_clause_of_release_1_keeps_its_verdict_until_the_other_scans_are_asked_for(lab):
+    run, _ = clause_of_a_run(lab)
+    released = replace(result_of(run), radiated=None, name="An earlier name")
+    (number,) = lab.assessments.add([filled("srd-receiver-spurious", band="2400-generic", run=released)])
+    update_clauses(lab, [run.run_id])
+    assert [version.verdict for version in lab.assessments.history(number)] == ["PASS", "PASS"]
+    for antenna, verdict in (("connector", "INCOMPLETE"), ("integral", "PASS")):
+        lab.assessments.revise(number, edited(lab.assessments.get(number), {"antenna": antenna}))
+        update_clauses(lab, [run.run_id])
+        assert lab.assessments.get(number).record.outcome.verdict == verdict
+
+
+def test_an_adjustable_power_adds_scans_to_the_same_clause(lab):
+    assert declare(lab, planned(lab), adjustable="yes") == PlanChange(updated=1)

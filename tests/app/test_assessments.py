@@ -71,6 +71,15 @@ def test_eirp(model):
     assert check(found, "−6 dB").value == approx(707e3, rel=0.08)
 
 
+def test_the_operator_is_told_the_soak_and_the_warm_up():
+    steps = []
+    operator = Unattended()
+    operator.confirm = steps.append
+    context = AssessmentContext(planned_tests(filled("srd-device", **DECLARATION))[4], operator, print)
+    context.instruct("lowest channel", "Transmit.")
+    assert "+55 °C" in steps[0].text and "1 hour" in steps[0].text and "30 minutes" in steps[0].text
+
+
 def test_a_measured_power_counts_only_as_it_was_measured():
     narrow = measured(PLAN["srd-eirp"], "ssa3000x")
     for entries in ({"meter": "meter"}, {"meter_hz": 40e6}, {"duty": 60.0}, {"method": "average"}):

@@ -7,7 +7,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from app.reports import assessment_text
-from limits.assessments.en300440.device import DEVICE, planned_tests
+from limits.assessments.en300440.device import DEVICE, exemptions_of, planned_tests
 from limits.assessments.entries import edited
 from limits.assessments.record import Assessment, Value
 from limits.assessments.worksheet import NotAssessable
@@ -87,6 +87,8 @@ class RadioWizard(FormDialog):
         conditions: dict[str, list[str]] = {}
         for planned in self.plan[1:]:
             conditions.setdefault(planned.record.name, []).append(planned.record.condition)
+        if self.plan:
+            conditions |= {name: [why] for name, why in exemptions_of(DEVICE.sheet(declaration)).items()}
         self.form.show_assessment(declaration)
         self.derived.set_rows(record.outcome.checks)
         self.clauses.set_rows(list(conditions.items()))

@@ -12,6 +12,7 @@ from app.error_log import explain
 from limits.errors import MissingInformation
 from ui.cli import (
     copy,
+    eirp,
     envelope,
     evaluation,
     instrument_check,
@@ -40,6 +41,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "report": report.report,
     "series": series.series,
     "envelope": envelope.envelope,
+    "eirp": eirp.eirp,
     "receive": receive.receive,
     "run": measuring.run_plan,
     "check-instrument": instrument_check.check_instrument,

@@ -78,12 +78,14 @@ class ParameterForm(QWidget):
     def _set(self, parameter: Parameter, value: float | None) -> None:
         values = {name: number for name, number in self.values.items() if name != parameter.id}
         values |= {} if value is None else {parameter.id: value}
+        if parameter.id == "distance_m" and value and "radiated" in self.fields:
+            values["radiated"] = 1.0
         if parameter.remembered_for:
             try:
                 remember_figure(parameter, values)
             except UserError as error:
                 show_problem(self, f"The value is used, but it cannot be remembered. {error}")
-        elif parameter.id == "radiated" and bool(value) != bool(self.values.get("radiated")):
+        elif bool(values.get("radiated")) != bool(self.values.get("radiated")):
             # Conducted and radiated set-ups have different uncertainties.
             values.pop("uncertainty_db", None)
             values |= lab_figures(self._parameters, values)

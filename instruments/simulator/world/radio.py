@@ -12,6 +12,8 @@ from limits.units import DBM_TO_DBUV, Floats
 
 _CHANNELS_HZ = 2402e6 + 2e6 * np.arange(40)
 _FIXED_HZ = {"lowest": 2402e6, "middle": 2440e6, "highest": 2480e6}
+# The lower and the upper hop pair, with the widest hop of 20 MHz.
+HOP_PAIRS_HZ = {"lower": (2402e6, 2422e6), "upper": (2480e6, 2460e6)}
 _POWER_DBM, _WIDTH_HZ = 5.0, 700e3
 # It reaches the instrument through a power attenuator.
 _ATTENUATOR_DB = 10.0
@@ -19,21 +21,31 @@ _HOP_S, _DWELL_S = 0.05, 0.02
 # dB under the carrier, by order.
 _HARMONICS_DB = {2: 46.0, 3: 52.0}
 _OSCILLATOR_DBM = -62.0
+# What the cabinet radiates is this much weaker than the output.
+_CABINET_DB = 12.0
 
 
 def emission(tuning: Tuning, state: BenchState, azimuth_deg: float | None) -> Floats:
     """Return the emission at the instrument's input, in µV².
 
-    The operating mode names a fixed channel or hopping. Otherwise the middle channel is used.
+    The operating mode names a fixed channel, a hop pair or hopping. Otherwise the middle channel is used.
     """
     mode = state.mode.lower()
+    shielding_db = _CABINET_DB if "cabinet" in state.position.lower() else 0.0
     if is_resting(state) or "receiv" in mode:
-        return _line(tuning, 2 * _FIXED_HZ["middle"], _OSCILLATOR_DBM, 1e3)
-    dbm = _POWER_DBM + _drift_db(state.position) + _pattern_db(state.position, azimuth_deg)
+        return _line(tuning, 2 * _FIXED_HZ["middle"], _OSCILLATOR_DBM - shielding_db, 1e3)
+    dbm = _POWER_DBM + _drift_db(state.position) + _pattern_db(state.position, azimuth_deg) - shielding_db
     if "hopping" not in mode:
         hz = next((hz for name, hz in _FIXED_HZ.items() if name in mode), _FIXED_HZ["middle"])
+        carriers_hz = next((pair for name, pair in HOP_PAIRS_HZ.items() if f"{name} hop" in mode), (hz,))
         lines = [(order, dbm - under_db) for order, under_db in {1: 0.0, **_HARMONICS_DB}.items()]
-        return np.asarray(sum(_line(tuning, order * hz, level, order * _WIDTH_HZ) for order, level in lines))
+        return np.asarray(
+            sum(
+                _line(tuning, order * each_hz, level, order * _WIDTH_HZ)
+                for each_hz in carriers_hz
+                for order, level in lines
+            )
+        )
     if np.ptp(tuning.hz) > 0:  # A sweep shows every channel, as after a long max-hold.
         return _line(
             tuning,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import log10
 
-from limits.assessments.form import Field, choice, frequency, loss
+from limits.assessments.form import YES_NO, Field, choice, frequency, loss
 from limits.assessments.worksheet import NotAssessable, Worksheet
 from limits.frequency import format_frequency, format_range
 
@@ -37,11 +37,11 @@ class Band:
         return hz
 
 
-RFID_4W, GBSAR = "2446-rfid-4w", "17100-gbsar"
+RFID, RFID_4W, GBSAR = "2446-rfid", "2446-rfid-4w", "17100-gbsar"
 BANDS = {
     "2400-generic": Band(2400e6, 2483.5e6, 10, "generic"),
     "2400-detection": Band(2400e6, 2483.5e6, 25, "detection and alert"),
-    "2446-rfid": Band(2446e6, 2454e6, 500, "RFID"),
+    RFID: Band(2446e6, 2454e6, 500, "RFID"),
     RFID_4W: Band(2446e6, 2454e6, 4000, "RFID in buildings", 15),
     "5725-generic": Band(5725e6, 5875e6, 25, "generic"),
     "9200-radar": Band(9200e6, 9500e6, 25, "radiodetermination"),
@@ -51,6 +51,8 @@ BANDS = {
     GBSAR: Band(17100e6, 17300e6, 400, "GBSAR"),
     "24000-generic": Band(24000e6, 24250e6, 100, "generic and radiodetermination"),
 }
+# Under 100 µW e.i.r.p., clause 9 specifies no access technique.
+NO_ACCESS_UNDER_MW = 0.1
 CHANNELS = ("lowest", "middle", "highest")
 
 BAND = choice("band", "Band", {key: band.label for key, band in BANDS.items()})
@@ -60,6 +62,14 @@ SPREAD = choice(
     {"none": "None", "fhss": "Frequency hopping (FHSS)", "other": "Other, such as DSSS"},
 )
 ENVELOPE = choice("envelope", "Envelope", {"constant": "Constant", "varying": "Not constant"})
+ANTENNA = choice(
+    "antenna",
+    "Measured through",
+    {"connector": "An antenna connector", "fixture": "A test fixture", "integral": "The air"},
+)
+ADJUSTABLE = choice(
+    "adjustable", "User can adjust the power", YES_NO, hint="If so, the lowest power is scanned too (7.3.2 f)"
+)
 CHANNEL_FIELDS = {name: frequency(f"{name}_hz", f"{name.capitalize()} channel") for name in CHANNELS}
 CHANNEL_WIDTH = frequency("channel_hz", "Channel bandwidth", "As the provider declares it")
 GAIN = Field("gain_dbi", "Antenna gain G", unit="dBi", low=-50, high=70)

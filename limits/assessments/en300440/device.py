@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from limits.assessments.en300440 import STANDARD, envelope, lab, pattern, power, receiver, scans, timing
+from limits.assessments.en300440 import STANDARD, envelope, lab, pattern, power, receiver, rfid, scans, timing
 from limits.assessments.en300440.bands import (
+    ADJUSTABLE,
+    ANTENNA,
     BAND,
     CHAINS,
     CHANNEL_FIELDS,
@@ -14,11 +16,14 @@ from limits.assessments.en300440.bands import (
     GAIN,
     GBSAR,
     LOSS,
+    NO_ACCESS_UNDER_MW,
+    RFID,
     RFID_4W,
     SPREAD,
     band_of,
     channel_hz,
 )
+from limits.assessments.en300440.conditions import LOWER, NORMAL_TEMPERATURE, OPERATION, STABILISED, UPPER
 from limits.assessments.form import YES_NO, Field, choice, frequency
 from limits.assessments.quantities import format_quantity
 from limits.assessments.record import Assessment, Relation, Value
@@ -78,19 +83,52 @@ def temperatures_of(sheet: Worksheet) -> tuple[float, float]:
     return lowest_c, highest_c
 
 
-def conditions_of(sheet: Worksheet) -> list[str]:
-    """Return the normal condition, and then each extreme temperature with each extreme voltage."""
+def conditions_of(sheet: Worksheet) -> dict[str, str]:
+    """Return the normal condition, and then each extreme temperature with each extreme voltage.
+
+    With each comes which of the temperatures it has.
+    """
     normal_v, *extremes_v = (format_quantity(volts, "V") for volts in voltages_of(sheet))
-    extremes = [
-        f"{degrees:+g} °C, {volts}".replace("-", "−")
-        for degrees in temperatures_of(sheet)
+    extremes = {
+        f"{degrees:+g} °C, {volts}".replace("-", "−"): extreme
+        for degrees, extreme in zip(temperatures_of(sheet), (LOWER, UPPER), strict=True)
         for volts in extremes_v
-    ]
-    return [f"{NORMAL}, {normal_v}", *dict.fromkeys(extremes)]
+    }
+    return {f"{NORMAL}, {normal_v}": NORMAL_TEMPERATURE, **extremes}
+
+
+def _is_receiver_exempt(sheet: Worksheet) -> bool:
+    return sheet.setting("colocated") == "yes"
+
+
+def _is_access_exempt(sheet: Worksheet) -> bool:
+    """Annex E requires DAA of a GBSAR at any power."""
+    return sheet.choice("band") != GBSAR and sheet.number("power_mw") < NO_ACCESS_UNDER_MW
+
+
+def exemptions_of(sheet: Worksheet) -> dict[str, str]:
+    """Return the reason for each clause from which the device is exempt."""
+    exemptions = {}
+    if _is_receiver_exempt(sheet):
+        exemptions["8.3 Spurious emissions, receiver"] = (
+            "Exempt: the receiver is permanently less than 3 m from a transmitter that transmits "
+            "continuously. It is tested together with that transmitter (7.3)."
+        )
+    if _is_access_exempt(sheet):
+        exemptions["9 Spectrum access techniques"] = (
+            "Exempt: the rated e.i.r.p. is under 100 µW, for which no access technique is specified."
+        )
+    return exemptions
+
+
+def _access_of(sheet: Worksheet) -> str:
+    """Return the access technique that must be tested."""
+    declared = sheet.choice("access")
+    return "none" if _is_access_exempt(sheet) else declared
 
 
 def _tests_of(sheet: Worksheet) -> Iterator[Test]:
-    band, access, category = sheet.choice("band"), sheet.choice("access"), sheet.choice("category")
+    band, access, category = sheet.choice("band"), _access_of(sheet), sheet.choice("category")
     applicable = (
         (True, (power.EIRP, envelope.RANGE, scans.SPURIOUS)),
         (sheet.choice("standby") == "yes", (scans.STANDBY,)),
@@ -98,12 +136,13 @@ def _tests_of(sheet: Worksheet) -> Iterator[Test]:
         (sheet.choice("spread") == "fhss", (timing.FHSS,)),
         (category == "1", (receiver.SELECTIVITY,)),
         (category in ("1", "2"), (receiver.BLOCKING,)),
-        (category != "none", (scans.RECEIVER_SPURIOUS,)),
+        (category != "none" and not _is_receiver_exempt(sheet), (scans.RECEIVER_SPURIOUS,)),
         (access == "lbt", (timing.LBT_TIMING, receiver.LBT_THRESHOLD)),
         (True, (lab.UNCERTAINTY,)),
         (sheet.choice("antenna") != "connector", (lab.FAR_FIELD,)),
         (sheet.choice("antenna") == "fixture", (lab.FIXTURE,)),
-        ("rfid" in band, (scans.RFID_MASK,)),
+        (band in (RFID, RFID_4W), (scans.RFID_MASK, rfid.ANTENNA)),
+        (band == RFID_4W, (rfid.POWER_LEVELS,)),
         (band == GBSAR, (receiver.DAA_THRESHOLD, timing.DAA_TIMING, pattern.PATTERN)),
     )
     return (test for applies, tests in applicable if applies for test in tests)
@@ -126,11 +165,16 @@ def planned_tests(declaration: Assessment) -> list[Assessment]:
         ),
         "path": "substitution" if sheet.choice("antenna") == "integral" else "conducted",
         "current": "ac" if sheet.choice("supply") == "mains" else "dc",
+        "hopping": "yes" if sheet.choice("spread") == "fhss" else "no",
     }
+    if _is_access_exempt(sheet):
+        values["access_exempt"] = "yes"
     own, planned = declaration.record, []
     for test in _tests_of(sheet):
-        blank = test.new(values)
-        for condition in conditions if test in (power.EIRP, envelope.RANGE) else conditions[:1]:
+        for condition, extreme in conditions.items():
+            if extreme != NORMAL_TEMPERATURE and test not in (power.EIRP, envelope.RANGE):
+                continue
+            blank = test.new(values | {"extreme": extreme})
             record = replace(
                 blank.record,
                 eut=own.eut,
@@ -144,7 +188,7 @@ def planned_tests(declaration: Assessment) -> list[Assessment]:
 
 
 def _evaluate(sheet: Worksheet) -> None:
-    band, access = band_of(sheet), sheet.choice("access")
+    band, access = band_of(sheet), _access_of(sheet)
     for name, hz in channels_of(sheet).items():
         sheet.state(f"{name.capitalize()} channel", hz, "Hz")
     sheet.number("channel_hz")
@@ -153,11 +197,25 @@ def _evaluate(sheet: Worksheet) -> None:
     for name, degrees in zip(("Lowest", "Highest"), temperatures_of(sheet), strict=True):
         sheet.state(f"{name} temperature", degrees, "°C")
     sheet.notes.append("Normal conditions are 15 to 35 °C and 20 to 75 % relative humidity (5.3.1).")
+    if sheet.choice("supply") == "mains":
+        with sheet.part(name := "Mains frequency (5.3.2.1)"):
+            mains_hz = sheet.number("mains_hz")
+            relation, end_hz = (Relation.AT_LEAST, 49) if mains_hz < 50 else (Relation.AT_MOST, 51)
+            remedy = "The test supply must be between 49 Hz and 51 Hz. Use another source."
+            sheet.check(name, mains_hz, "Hz", relation, end_hz, unless_exceeded=remedy)
     sheet.check_entry("power_mw", Relation.AT_MOST, band.eirp_mw)
     list(_tests_of(sheet))  # Raises NotAssessable for an answer that the plan needs.
+    for clause, reason in exemptions_of(sheet).items():
+        sheet.state(clause, None, remark=reason)
     if access != "none":
         sheet.require(
             "LBT and DAA need a receiver of category 1 or 2", sheet.choice("category") in ("1", "2")
+        )
+    if sheet.choice("band") == RFID:
+        spread = sheet.choice("spread")
+        sheet.require(
+            "500 mW RFID must use frequency hopping or an unmodulated carrier (table C.1)",
+            spread == "fhss" or (spread == "none" and sheet.choice("unmodulated") == "yes"),
         )
     if sheet.choice("band") == RFID_4W:
         sheet.require(
@@ -187,7 +245,12 @@ DEVICE = Test(
         frequency("spacing_hz", "Channel spacing", "With one channel: its bandwidth"),
         CHANNEL_WIDTH,
         SPREAD,
+        replace(
+            choice("unmodulated", "Unmodulated carrier (CW)", YES_NO),
+            when={"band": (RFID,), "spread": ("none",)},
+        ),
         ENVELOPE,
+        ADJUSTABLE,
         choice(
             "access",
             "Access technique",
@@ -202,17 +265,24 @@ DEVICE = Test(
             "Receiver category",
             {"1": "1: highly reliable", "2": "2: medium", "3": "3: standard", "none": "No receiver"},
         ),
-        choice("standby", "Has a standby mode", YES_NO),
-        choice(
-            "antenna",
-            "Measured through",
-            {"connector": "An antenna connector", "fixture": "A test fixture", "integral": "The air"},
+        replace(
+            choice(
+                "colocated",
+                "Beside a continuous transmitter",
+                YES_NO,
+                "no",
+                "The receiver is permanently less than 3 m from a transmitter that never pauses (8.3)",
+            ),
+            when={"category": ("1", "2", "3")},
         ),
+        choice("standby", "Has a standby mode", YES_NO),
+        ANTENNA,
         GAIN,
         CHAINS,
         replace(LOSS, when={"antenna": ("connector", "fixture")}),
         choice("supply", "Supply", {key: supply.label for key, supply in _SUPPLIES.items()}),
         _declared("nominal_v", "Nominal voltage", "V", 0.1, 1e4),
+        _declared("mains_hz", "Frequency of the test supply", "Hz", 1, 1e3, supply=("mains",)),
         _declared("lowest_v", "Lowest voltage", "V", 0.1, 1e4, supply=("other",)),
         _declared("highest_v", "Highest voltage", "V", 0.1, 1e4, supply=("other",)),
         choice(
@@ -227,6 +297,8 @@ DEVICE = Test(
         ),
         _declared("lowest_c", "Lowest temperature", "°C", -100, 200, temperature=("declared",)),
         _declared("highest_c", "Highest temperature", "°C", -100, 200, temperature=("declared",)),
+        OPERATION,
+        STABILISED,
     ),
     _evaluate,
 )

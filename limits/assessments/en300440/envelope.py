@@ -14,6 +14,7 @@ from limits.assessments.en300440.bands import (
     band_of,
     chains_db,
 )
+from limits.assessments.en300440.conditions import EXTREME_FIELDS, state_preparation
 from limits.assessments.form import Field, FieldKind
 from limits.assessments.record import Chart, ChartCurve, ReferenceLine, Relation
 from limits.assessments.worksheet import NotAssessable, Test, Worksheet
@@ -95,6 +96,7 @@ def check_envelope(
 
 
 def _evaluate(sheet: Worksheet) -> None:
+    state_preparation(sheet)
     band, found = band_of(sheet), []
     to_eirp_db = sheet.number("loss_db") + sheet.number("gain_dbi") + chains_db(sheet)
     for channel in ("lowest", "highest"):
@@ -131,6 +133,7 @@ RANGE = Test(
             Field(f"{name}_spectrum", f"Spectrum, {name} channel", FieldKind.SPECTRUM)
             for name in ("lowest", "highest")
         ),
+        *EXTREME_FIELDS,
     ),
     _evaluate,
 )

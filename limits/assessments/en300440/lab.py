@@ -6,9 +6,9 @@ from limits.assessments.en300440 import STANDARD
 from limits.assessments.form import YES_NO, Field, choice, frequency, level, loss
 from limits.assessments.record import Relation
 from limits.assessments.worksheet import NotAssessable, Test, Worksheet
+from limits.field_strength import LIGHT_M_PER_S, far_field_m
 from limits.frequency import format_frequency
 
-_LIGHT_M_PER_S = 299_792_458.0
 _HIGH_RADIATED_DB = 8.0
 
 
@@ -54,12 +54,6 @@ def _rule_of_excess(sheet: Worksheet) -> None:
     )
 
 
-def far_field_m(size_m: float, hz: float) -> float:
-    """Return the distance in m at which the far field of an antenna of this size begins."""
-    wavelength_m = _LIGHT_M_PER_S / hz
-    return max(2 * size_m**2 / wavelength_m, wavelength_m / 2)
-
-
 def _far_field(sheet: Worksheet) -> None:
     ends_hz = (sheet.number("start_hz"), sheet.number("stop_hz"))
     sheet.check_entry(
@@ -75,7 +69,7 @@ def _fixture(sheet: Worksheet) -> None:
     sheet.check_entry("variation_db", Relation.AT_MOST, 2)
     sheet.check_entry("vswr", Relation.AT_MOST, 1.5)
     with sheet.part("Distance"):
-        sheet.check_entry("distance_m", Relation.AT_LEAST, _LIGHT_M_PER_S / sheet.number("middle_hz"))
+        sheet.check_entry("distance_m", Relation.AT_LEAST, LIGHT_M_PER_S / sheet.number("middle_hz"))
     for point, label in _FIXTURE_POINTS.items():
         if point != "nominal":
             with sheet.part(name := f"Step 1: change at the {label}"):

@@ -16,14 +16,17 @@ from limits.assessments.en300440.bands import (
     ENVELOPE,
     GAIN,
     LOSS,
+    NO_ACCESS_UNDER_MW,
     SPREAD,
     band_of,
     chains_db,
     channel_hz,
 )
-from limits.assessments.form import Field, FieldKind, choice, frequency, level, loss
+from limits.assessments.en300440.conditions import EXTREME_FIELDS, state_preparation
+from limits.assessments.form import YES_NO, Field, FieldKind, choice, frequency, level, loss
 from limits.assessments.record import Chart, ChartCurve, ReferenceLine, Relation
 from limits.assessments.worksheet import NotAssessable, Test, Worksheet
+from limits.field_strength import eirp_formula, far_field_m, to_eirp_db
 from limits.frequency import format_frequency
 from limits.substitution import Power, SubstitutionPoint
 
@@ -31,6 +34,8 @@ WIDTH_RBW_HZ = 100e3
 PEAK, AVERAGE = "peak", "average"
 _METHODS = {PEAK: "Peak power (7.1.2.1)", AVERAGE: "Average power A (7.1.2.2)"}
 _BY_CABLE, _BY_SUBSTITUTION = {"path": ("conducted",)}, {"path": ("substitution",)}
+FIELD_STRENGTH = "field"
+_BY_FIELD_STRENGTH, _IN_DBM = {"path": (FIELD_STRENGTH,)}, {"path": ("conducted", "substitution")}
 
 
 def methods_for(spread: bool, width_hz: float, duty: float) -> tuple[str, ...]:
@@ -84,16 +89,46 @@ def _path_db(sheet: Worksheet, hz: float) -> float:
     return SubstitutionPoint(hz, *map(sheet.number, keys)).correction_db(Power.EIRP) + chains_db(sheet)
 
 
+def _eirp_of_reading_dbm(sheet: Worksheet, channel: str, hz: float) -> float:
+    """Return the e.i.r.p. of all chains, before the duty cycle is allowed for."""
+    if sheet.choice("path") != FIELD_STRENGTH:
+        return sheet.number(f"{channel}_dbm") + _path_db(sheet, hz)
+    distance_m = sheet.number("distance_m")
+    sheet.notes.append(
+        f"The field strength E at {distance_m:g} m is converted as in free space: {eirp_formula(distance_m)} "
+        "(annex B). A ground plane can add up to 6 dB, which is not subtracted."
+    )
+    return sheet.number(f"{channel}_dbuv_m") + to_eirp_db(distance_m) + chains_db(sheet)
+
+
+def _near_field(sheet: Worksheet, hz: float) -> str:
+    """Return why a field strength may be too low for its e.i.r.p.; empty if it is in the far field."""
+    if sheet.choice("path") != FIELD_STRENGTH:
+        return ""
+    begins_m = far_field_m(sheet.number("size_m"), hz)
+    if sheet.number("distance_m") > begins_m:
+        return ""
+    return f"The far field begins at {begins_m:.3g} m (A.5), so this may read low. Measure further away."
+
+
+def _check_exemption(sheet: Worksheet, channel: str, eirp_dbm: float) -> None:
+    if sheet.setting("access_exempt") == "yes":
+        sheet.check(
+            f"Exemption of clause 9, {channel} channel",
+            eirp_dbm,
+            "dBm",
+            Relation.UNDER,
+            10 * log10(NO_ACCESS_UNDER_MW),
+            unless_exceeded="It applies only under 100 µW. Correct the rated e.i.r.p. in the declaration.",
+        )
+
+
 def _channel(sheet: Worksheet, channel: str, name: str) -> None:
     hz, width_hz = channel_hz(sheet, channel), width_of(sheet, channel)
     sheet.state(f"−6 dB bandwidth, {channel} channel", float(f"{width_hz:.4g}"), "Hz")
     duty = duty_of(sheet)
     allowed, method = methods_for(sheet.choice("spread") != "none", width_hz, duty), sheet.choice("method")
-    eirp = (
-        sheet.number(f"{channel}_dbm")
-        + _path_db(sheet, hz)
-        + (10 * log10(1 / duty) if method == AVERAGE else 0)
-    )
+    eirp = _eirp_of_reading_dbm(sheet, channel, hz) + (10 * log10(1 / duty) if method == AVERAGE else 0)
     wrong_method = (
         ""
         if method in allowed
@@ -118,10 +153,11 @@ def _channel(sheet: Worksheet, channel: str, name: str) -> None:
         "dBm",
         Relation.AT_MOST,
         band_of(sheet).eirp_dbm,
-        unless_met=wrong_method or too_narrow,
+        unless_met=wrong_method or too_narrow or _near_field(sheet, hz),
         unless_exceeded=wrong_method if method == PEAK else "",
         remark=f"At {format_frequency(hz)}",
     )
+    _check_exemption(sheet, channel, eirp)
 
 
 def _draw(sheet: Worksheet) -> None:
@@ -139,6 +175,7 @@ def _draw(sheet: Worksheet) -> None:
 
 
 def _evaluate(sheet: Worksheet) -> None:
+    state_preparation(sheet)
     for channel in CHANNELS:
         with sheet.part(name := f"e.i.r.p., {channel} channel"):
             _channel(sheet, channel, name)
@@ -164,7 +201,11 @@ EIRP = Test(
         choice(
             "path",
             "Path",
-            {"conducted": "Conducted, or by fixture", "substitution": "Radiated, by substitution"},
+            {
+                "conducted": "Conducted, or by fixture",
+                "substitution": "Radiated, by substitution",
+                FIELD_STRENGTH: "Radiated, from a field strength",
+            },
             "conducted",
         ),
         replace(GAIN, when=_BY_CABLE),
@@ -178,6 +219,16 @@ EIRP = Test(
                 level("substitute_dbm", "Reading of the generator"),
             )
         ),
+        Field("distance_m", "Distance", unit="m", low=0.01, high=1e3, when=_BY_FIELD_STRENGTH),
+        Field(
+            "size_m",
+            "Largest antenna dimension",
+            unit="m",
+            low=1e-4,
+            high=100,
+            when=_BY_FIELD_STRENGTH,
+            hint="Of the EUT's antenna. It decides where the far field begins (A.5)",
+        ),
         CHAINS,
         *(
             Field(f"{name}_spectrum", f"Spectrum, {name} channel", FieldKind.SPECTRUM, hint="RBW 100 kHz")
@@ -189,7 +240,20 @@ EIRP = Test(
         choice("method", "The readings are", _METHODS),
         choice("meter", "Read with", {"analyser": "An analyser", "meter": "A wideband power meter"}),
         replace(frequency("meter_hz", "The analyser's RBW"), when={"meter": ("analyser",)}),
-        *(level(f"{name}_dbm", f"Reading, {name} channel") for name in CHANNELS),
+        *(replace(level(f"{name}_dbm", f"Reading, {name} channel"), when=_IN_DBM) for name in CHANNELS),
+        *(
+            replace(
+                level(f"{name}_dbuv_m", f"Field strength, {name} channel", "dBµV/m"), when=_BY_FIELD_STRENGTH
+            )
+            for name in CHANNELS
+        ),
+        *EXTREME_FIELDS,
+        replace(
+            choice(
+                "access_exempt", "Exempt from clause 9", YES_NO, hint="The rated e.i.r.p. is under 100 µW"
+            ),
+            when={"access_exempt": ("yes", "no")},
+        ),
     ),
     _evaluate,
 )

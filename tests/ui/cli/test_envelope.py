@@ -68,3 +68,15 @@ def test_invalid_readings_do_not_pass(tmp_path, capsys, spoil, status, cause):
     (path := tmp_path / "carrier.csv").write_text("Frequency (Hz),Trace 1 (dBm),Trace 2 (dBm)\n" + rows)
     assert run(["envelope", str(path), *BAND]) == status
     assert cause in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("mhz", "to_do"), [(2404, "on the highest"), (2478, "on the lowest"), (2440, "Both ends")]
+)
+def test_a_pass_names_the_end_that_is_still_to_do(tmp_path, capsys, mhz, to_do):
+    path = saved(tmp_path, (mhz - 4, -80), (mhz, 0), (mhz + 4, -80))
+    assert run(["envelope", path, *BAND]) == 0
+    (note,) = json.loads(capsys.readouterr().out)["notes"]
+    assert to_do in note
+    assert run(["envelope", path, "--band", "2300MHz:2500MHz", *BAND[2:]]) == 0
+    assert "not within a band of table 4" in capsys.readouterr().out

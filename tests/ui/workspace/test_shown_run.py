@@ -158,6 +158,7 @@ def test_the_demo_is_marked_as_simulated(user):
     user.click_welcome("Try the demo")
     assert user.banner.simulated.isVisible()
     assert {run.verdict for run in user.window.session.runs} >= {"PASS", "FAIL"}
+    assert {row.verdict for row in user.window.session.project.assessments.summaries()} == {"PASS"}
 
 
 def test_theme_and_docks_are_remembered(user, panels, qtbot):
