@@ -217,3 +217,11 @@ def test_the_shown_clause_follows_its_run_and_no_old_version_undoes_that(user, a
     user.pick(actions.inputs.versions, "PASS")
     user.click(actions.inputs.restore_button)
     assert actions.page.badge.word.text() == actions.list.rows[0].verdict == "FAIL"
+
+
+def test_the_wizard_names_an_exemption(user):
+    user.menu("Plan the radio tests of EN 300 440…")
+    radio = user.shown(RadioWizard)
+    fill(user, radio.form, **DECLARED, colocated="Yes")
+    assert dict(radio.clauses.texts())["8.3 Spurious emissions, receiver"].startswith("Exempt")
+    radio.reject()
