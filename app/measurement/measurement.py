@@ -31,6 +31,7 @@ from app.measurement.requests import frontend_for, request_for
 from app.measurement.scanner import Scanner
 from app.measurement.setup_prompts import SetupPrompter
 from app.measurement.stages import Stage, StageKind, Stages
+from app.runs.clause_copies import update_clauses
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.storing import being_measured_error, open_run, renew_records, store_run
 from instruments.positioners.orientation import Orientation
@@ -241,6 +242,7 @@ class Measurement:
         self._recorder.log = list(dict.fromkeys([*self._recorder.log, *notes]))
         run = self._recorder.evaluate_and_save(finished=True)
         renew_records(self._project, run, self._remaining.order.result_ids)
+        update_clauses(self._project, [self.run_id])
         return run
 
     def _enter(self, stage: Stage) -> None:

@@ -6,6 +6,7 @@ from app.reports import run_text
 from app.reports.blocks import Cell, ChapterReference, verdict_cell
 from app.reports.reported_results import ReportedResult
 from app.reports.traceability import superseded_fails
+from app.runs.kept_series import SERIES_TEST_ID
 from app.runs.record_text import result_text
 from app.runs.used_equipment import overdue_equipment
 from limits.assessments.record import Assessment, RunResult
@@ -39,6 +40,9 @@ def group_row(number: int, group: list[Assessment], project: Project) -> list[Ce
 def _group_qualifications(group: list[Assessment], project: Project) -> Iterator[str]:
     if any(each.simulated for each in group):
         yield "SIMULATED"
+    # The condition of a series has its class, and any required margin or narrowed scope.
+    series = [each.record for each in group if each.record.test_id == SERIES_TEST_ID]
+    yield from dict.fromkeys(f"80 %/80 % rule, {record.condition}".rstrip(", ") for record in series)
     values = [value for each in group for value in each.record.values.values()]
     if any(isinstance(value, RunResult) and value.qualification for value in values):
         yield "with deviations"

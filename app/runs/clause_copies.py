@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from app.runs.evaluated_run import EvaluatedRun
+from app.runs.kept_series import SERIES_TEST_ID, update_series
 from app.runs.storing import open_run
 from app.runs.verdict_text import PRESCAN_CAUTION, margin_text
 from limits.assessments.catalogue import TESTS
@@ -31,12 +32,14 @@ def copied_runs(assessment: Assessment) -> dict[str, RunResult]:
 
 
 def update_clauses(project: Project, run_ids: Collection[int]) -> None:
-    """Store a new version of each clause whose copy of one of these runs is out of date.
+    """Store a new version of each clause or series whose copy of one of these runs is out of date.
 
     Deleted clauses are included, since they can be brought back. Earlier versions keep their outcome.
     """
     rows = [*project.assessments.summaries(), *project.assessments.summaries(deleted=True)]
     for row in rows:
+        if row.test_id == SERIES_TEST_ID:
+            update_series(project, row.id, run_ids)
         if row.test_id not in _COPYING_TESTS:
             continue
         assessment = project.assessments.get(row.id)

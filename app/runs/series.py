@@ -15,6 +15,8 @@ class Series:
     outcome: SeriesOutcome
     # The series' result with the facts of all its units, for the picture. It has no corrected traces.
     evaluated_run: EvaluatedRun
+    units: tuple[EvaluatedRun, ...]
+    tolerance_percent: float
 
 
 def series_of(units: Sequence[EvaluatedRun], tolerance_percent: float = DEFAULT_TOLERANCE_PERCENT) -> Series:
@@ -44,9 +46,8 @@ def series_of(units: Sequence[EvaluatedRun], tolerance_percent: float = DEFAULT_
         hardware_revision=listed("hardware_revision"),
     )
     raw = tuple(trace for unit in units for trace in unit.completed_raw)
-    return Series(
-        outcome, EvaluatedRun(details, raw, (), replace(units[0].settings, typed=()), outcome.result)
-    )
+    whole = EvaluatedRun(details, raw, (), replace(units[0].settings, typed=()), outcome.result)
+    return Series(outcome, whole, tuple(units), tolerance_percent)
 
 
 def _names(units: Sequence[RunDetails]) -> list[str]:

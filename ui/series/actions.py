@@ -12,11 +12,11 @@ def install(context: WindowContext) -> object:
     def ask() -> None:
         from ui.series.dialog import SeriesDialog
 
-        assert session.project
-        dialog = SeriesDialog(
-            context.commands.window, session.project, session.runs_with_verdict, context.selected()
-        )
+        project = session.project
+        assert project
+        dialog = SeriesDialog(context.commands.window, project, session.runs_with_verdict, context.selected())
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.kept.connect(lambda assessment: context.assessments.add(project.path, [assessment]))
         dialog.open()
 
     return context.commands.add(

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import (
     QDialog,
     QDoubleSpinBox,
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from app.error_log import explain
+from app.runs.kept_series import assessment_of, refusal_to_keep
 from app.runs.series import Series, series_of
 from app.runs.storing import open_run
 from app.runs.verdict_text import verdict_text
@@ -27,12 +29,14 @@ from ui.plot.spectrum import SpectrumPlot
 from ui.series.scene import series_scene
 from ui.theme import LIGHT, current_theme
 from ui.widgets.copying import decibels, mark_simulated
-from ui.widgets.fields import form_layout, push_button, row_layout
+from ui.widgets.fields import form_layout, primary_button, push_button, row_layout
 from ui.widgets.files import PICTURES, ask_to_save
 from ui.widgets.jobs import Jobs
 from ui.widgets.labels import colour_text, show_problem, text_label
 from ui.widgets.tables import Column, RowTable, frequency_column
 from ui.widgets.tick_list import TickList
+
+_KEEP_HINT = "Store it as an assessment of the project, for the overview and the report"
 
 
 def _columns(names: Sequence[str]) -> list[Column[SeriesRow]]:
@@ -62,6 +66,9 @@ def _columns(names: Sequence[str]) -> list[Column[SeriesRow]]:
 
 
 class SeriesDialog(QDialog):
+    # Emitted with the Assessment that is to be stored.
+    kept = Signal(object)
+
     def __init__(
         self, parent: QWidget, project: Project, runs: Sequence[RunSummary], chosen: Sequence[int]
     ) -> None:
@@ -80,12 +87,14 @@ class SeriesDialog(QDialog):
         self.tables.insertTab(0, self.levels, "Units")
         self.tables.setCurrentIndex(0)
         self.save_button, self.close_button = push_button("&Save picture…"), push_button("Close")
+        self.keep_button = primary_button("&Keep this result", _KEEP_HINT)
         self._lay_out()
         self.units.changed.connect(self._evaluate)
         self.tolerance.valueChanged.connect(self._evaluate)
         self.tables.range_chosen.connect(self.plot.zoom_to)
         self.levels.chosen.connect(lambda row: self.plot.zoom_to(row.reading.hz / 1.1, row.reading.hz * 1.1))
         self.save_button.clicked.connect(self._save)
+        self.keep_button.clicked.connect(self._keep)
         self.close_button.clicked.connect(self.reject)
         self.jobs.failed.connect(lambda text: show_problem(self, text))
         self.finished.connect(self.jobs.close)
@@ -102,7 +111,7 @@ class SeriesDialog(QDialog):
         right.addWidget(self.advice)
         right.addWidget(self.plot, 5)
         right.addWidget(self.tables, 3)
-        right.addLayout(row_layout(gap, self.save_button, self.close_button, stretched=gap))
+        right.addLayout(row_layout(gap, self.save_button, self.keep_button, self.close_button, stretched=gap))
         sides = QHBoxLayout(self)
         sides.addLayout(left, 1)
         sides.addLayout(right, 4)
@@ -128,6 +137,7 @@ class SeriesDialog(QDialog):
         self.tables.show_nothing()
         self.levels.set_rows([])
         self.save_button.setEnabled(False)
+        self.keep_button.setEnabled(False)
 
     def _show(self, series: Series) -> None:
         self.series, result, limit = series, series.evaluated_run.result, series.evaluated_run.settings.limit
@@ -135,12 +145,19 @@ class SeriesDialog(QDialog):
         self.verdict.setText(f"{verdict_text(result)}{worst}")
         colour_text(self.verdict, result.verdict)
         facts = f"{limit.title}. Scope: {result.scope}. k = {series.outcome.k:.2f}."
-        self.advice.setText("\n".join([facts, *result.notes_on(NoteTopic.ACTION_REQUIRED)[:1]]))
+        refusal, next_steps = refusal_to_keep(series), result.notes_on(NoteTopic.ACTION_REQUIRED)
+        self.advice.setText("\n".join(filter(None, [facts, *next_steps[:1], refusal])))
         self.plot.set_scene(series_scene(series, current_theme()))
         self.tables.show_result(result, limit.unit)
         mark_simulated(self, result.simulated)
         self.levels.set_rows(series.outcome.rows, _columns(series.outcome.names))
         self.save_button.setEnabled(True)
+        self.keep_button.setEnabled(not refusal)
+
+    def _keep(self) -> None:
+        if self.series:
+            self.kept.emit(assessment_of(self.series))
+            self.accept()
 
     def _save(self) -> None:
         series = self.series

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
@@ -14,6 +13,7 @@ from limits.assessments.entries import Entries, edited
 from limits.assessments.record import Assessment
 from limits.errors import UserError
 from storage.project.file import Project
+from storage.project.location import Location
 from storage.project.records import AssessmentSummary, AssessmentVersion
 from ui.workspace.session import Session
 
@@ -37,7 +37,7 @@ class AssessmentSession(QObject):
         session.project_changed.connect(self._start_over)
         session.runs_changed.connect(self._follow_runs)
 
-    def add(self, path: Path, assessments: Sequence[Assessment]) -> None:
+    def add(self, path: Location, assessments: Sequence[Assessment]) -> None:
         """Store the assessments in the project at `path`, and show the first of them."""
 
         def store() -> tuple[Project, int]:

@@ -1,4 +1,6 @@
 from tests.builders import AV, QP, scan, store
+from ui.assessments.page import AssessmentPage
+from ui.assessments.panels import AssessmentList
 from ui.series.dialog import SeriesDialog
 
 LIMIT = "cispr11-2004/mains/group1-classb"
@@ -34,6 +36,23 @@ def test_a_series_is_evaluated_as_its_units_are_ticked(user, lab, tmp_path):
     user.click(dialog.save_button)
     assert "SN44; SN50; SN56" in (tmp_path / "series.svg").read_text(encoding="utf-8")
     user.click(dialog.close_button)
+
+
+def test_a_kept_series_is_shown_and_follows_the_deletion_of_a_run(user, lab):
+    for qp in (48, 50, 52):
+        unit(lab, qp)
+    user.open_project(lab.path)
+    user.menu("Series of units (80 %/80 %)…")
+    dialog = user.shown(SeriesDialog)
+    assert not dialog.keep_button.isEnabled()
+    user.click(dialog.units.all_button)
+    user.click(dialog.keep_button)
+    page = user.window.findChild(AssessmentPage)
+    # 50 + 2.04 × 2.
+    assert page.isVisible() and page.headline.text().startswith("Mean + k·s: 54.08 dBµV, limit ≤ 56.00 dBµV")
+    user.window.session.delete([2])
+    user.settle()
+    assert [row.verdict for row in user.window.findChild(AssessmentList).rows] == ["INCOMPLETE"]
 
 
 def test_ism_bands_always_show_and_service_bands_on_request(user, lab):
