@@ -17,7 +17,8 @@ from limits.validity import InvalidCause, find_invalid_points
 from storage.tabular import Sheet, find_layout, open_sheet, read_bytes, read_table
 from storage.tabular.headings import NoTableError, seconds_in, time_column
 
-_LINEAR = re.compile(r"[(\[_ ]([munµ]?[vw]|volts?|watts?)[)\]]?\s*$", re.IGNORECASE)
+_LINEAR = re.compile(r"(?<!db)(?<!db )[(\[_ ]([munµ]?[vw]|volts?|watts?)[)\]]?\s*$", re.IGNORECASE)
+_ABSOLUTE = re.compile(r"db ?\(?(?:m|(?P<dbuv>[uµμ]v))(?![a-z]|\)? ?/)", re.IGNORECASE)
 
 
 def spectrum_of(traces: Sequence[Trace], source: str, corrections: Sequence[Correction] = ()) -> Recording:
@@ -58,8 +59,11 @@ def _in_dbm(trace: Trace, source: str, corrections: Sequence[Correction]) -> Rec
     )
 
 
-def read_zero_span(path: Path) -> Recording:
-    """Read a table of time and level. Only level differences matter, so any unit in dB can be used."""
+def read_zero_span(path: Path, *, absolute: bool = False) -> Recording:
+    """Read a table of time and level. If only level differences matter, any unit in dB can be used.
+
+    If the levels are `absolute`, the file must state dBm or dBµV. The result is then in dBm.
+    """
     sheet = open_sheet(path.name, read_bytes(path))
     headings, times, levels = _columns(sheet)
     # R&S exports have no headings, and name their units in the header.
@@ -69,7 +73,14 @@ def read_zero_span(path: Path) -> Recording:
         raise UserError(
             f"{path.name} does not state the unit of its times. Use headings such as Time (ms), Level (dBm)."
         )
-    is_dbuv = re.search("db[uµμ]v", headings[1].lower()) or sheet.find("y-Unit,db[uµμ]v", 0, 200) is not None
+    level_row = sheet.find("y-Unit,", 0, 200)
+    level_unit = _ABSOLUTE.search(headings[1] if level_row is None else " ".join(sheet.cells(level_row)))
+    if absolute and not level_unit:
+        raise UserError(
+            f"{path.name} does not state its levels in dBm or dBµV, so they cannot be compared with a limit. "
+            "Use headings such as Time (ms), Level (dBuV)."
+        )
+    is_dbuv = level_unit and level_unit["dbuv"]
     levels_dbm = levels - DBM_TO_DBUV if is_dbuv else levels
     return Recording(times * seconds, levels_dbm, path.name, simulated=_is_simulated(sheet))
 

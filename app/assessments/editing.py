@@ -29,7 +29,11 @@ def described(assessment: Assessment, name: str, text: str) -> Assessment:
 def read_recording(path: Path, asked: Field, hints: ScanHints) -> Recording:
     """Return the spectrum, zero-span trace or antenna pattern in a file, as the field requires."""
     if asked.kind is not FieldKind.SPECTRUM:
-        return read_zero_span(path) if asked.kind is FieldKind.TIME else read_pattern(path)
+        return (
+            read_zero_span(path, absolute=bool(asked.unit))
+            if asked.kind is FieldKind.TIME
+            else read_pattern(path)
+        )
     traces = [trace for trace in read_scan(path, hints).traces if trace.role is Role.SCAN]
     if any(LEVEL_CALIBRATION in trace.settings for trace in traces):
         raise UserError(

@@ -1,6 +1,6 @@
 """Every test, by its id."""
 
-from limits.assessments import cispr11, cispr25, tl965
+from limits.assessments import cispr11, cispr25, clicks, tl965
 from limits.assessments.en300440 import device, envelope, lab, pattern, power, receiver, rfid, scans, timing
 
 TESTS = {
@@ -31,6 +31,7 @@ TESTS = {
         tl965.DIGITAL_DIFFERENCE,
         cispr25.MATCHING_UNIT,
         cispr25.DEGRADATION,
+        clicks.CLICKS,
         cispr11.ISM_FREQUENCY,
     )
 }

@@ -5,6 +5,7 @@ from limits.assessments.record import Relation
 from limits.assessments.worksheet import NotAssessable, Test, Worksheet
 from limits.lines import edition_title
 
+STANDARD = edition_title("CISPR 11", "2004 (edition 4.1)")
 # Table 1, by centre frequency: the edges in MHz.
 BANDS_MHZ = {
     "6.78": (6.765, 6.795),
@@ -48,7 +49,7 @@ def _evaluate(sheet: Worksheet) -> None:
 
 ISM_FREQUENCY = Test(
     "cispr11-ism",
-    edition_title("CISPR 11", "2004 (edition 4.1)"),
+    STANDARD,
     "6.3",
     "ISM frequency",
     "Follow the working frequency over the whole range of loads, and enter its extremes.",

@@ -47,7 +47,7 @@ def distance_reason_notes(settings: EvaluationSettings) -> Iterator[Note]:
     elif settings.lacks_distance_reason:
         text = (
             f"The reason for measuring at {settings.distance} is not stated, although the report must record "
-            f"it ({settings.limit.distance_reason_source}). Enter it under the distance (--distance-reason)."
+            f"it ({settings.limit.distance_reason_source}). Enter it with the limit (--distance-reason)."
         )
         yield Note(NoteTopic.WARNING, text, kind=NoteKind.DISTANCE_REASON_MISSING)
 

@@ -6,9 +6,11 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPlainTextEdit
 
 from app.plans.draft import Draft
 from app.plans.like_run import distinct_modes
+from app.plans.prescribed_modes import with_preset
 from app.plans.scan_settings import parse_time
 from limits.errors import UserError
-from ui.widgets.fields import form_layout, push_button
+from storage.plans.mode_presets import ModePreset, mode_presets
+from ui.widgets.fields import Choice, form_layout, push_button
 from ui.widgets.labels import show_problem
 from ui.wizard.page import Page
 from ui.wizard.section import Section, hint_label
@@ -36,6 +38,10 @@ class EutPage(Page):
         self.modes = QPlainTextEdit(tabChangesFocus=True, placeholderText="One per line, such as: Full load")
         self.modes.setPlainText("\n".join(draft.eut.modes))
         self.mode_count = hint_label()
+        presets = [(f"{each.equipment} ({each.source})", each) for each in mode_presets()]
+        self.preset = Choice([("None", None), *presets])
+        self.preset.setToolTip("Add the modes that a standard prescribes for this kind of equipment")
+        self._preset: ModePreset | None = None
         self.cycle_time = QLineEdit(placeholderText="Such as: 2 s")
         self._show_cycle_time()
 
@@ -52,6 +58,7 @@ class EutPage(Page):
         )
         form.addRow("Radio device", self.radio_button)
         operation = form_layout()
+        operation.addRow("Prescribed modes", self.preset)
         operation.addRow("Modes", self.modes)
         operation.addRow("", self.mode_count)
         operation.addRow("Cycle time", self.cycle_time)
@@ -67,6 +74,7 @@ class EutPage(Page):
         self.description.textChanged.connect(lambda: self._set("description", self.description.toPlainText()))
         self.operator.textChanged.connect(self._set_operator)
         self.modes.textChanged.connect(self._set_modes)
+        self.preset.activated.connect(self._take_preset)
         self.cycle_time.editingFinished.connect(self._set_cycle_time)
 
     def _lay_out(self, eut: Section, operation: Section) -> None:
@@ -79,11 +87,18 @@ class EutPage(Page):
 
     def _count_modes(self) -> None:
         count = len(self.draft.eut.modes)
-        self.mode_count.setText(
+        text = (
             f"Each of the {count} modes is measured at every position. The verdict uses the worst case."
             if count > 1
             else "The EUT is measured in one mode. List every mode that may cause the highest emission."
         )
+        if self._preset and count:
+            text = f"{self._preset.load} Each mode is measured at every position."
+        self.mode_count.setText(text)
+
+    def _take_preset(self) -> None:
+        before, self._preset = self._preset, self.preset.value
+        self.modes.setPlainText("\n".join(with_preset(self.draft.eut.modes, before, self._preset)))
 
     def _set(self, key: str, text: str) -> None:
         self.draft.eut = self.draft.eut.model_copy(update={key: text.strip()})
