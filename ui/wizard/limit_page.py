@@ -113,7 +113,8 @@ class LimitPage(Page):
             sentences.append("The heavy lines must be met.")
         if scene.lines and scene.other_lines:
             sentences.append("The thin, pale lines are not evaluated.")
-        self.remarks.setText(" ".join([*sentences, *limit.adjustments, *limit.remarks]))
+        sentences += [f"{text.rstrip('.')}." for text in limit.adjustments]
+        self.remarks.setText(" ".join([*sentences, *limit.remarks]))
 
     def _take_settings(self) -> None:
         self.draft.set_settings(self.editor.settings)
