@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from limits.choice import LimitChoice
 from limits.corrections import Correction, CorrectionKind
 from limits.criteria import Criteria
-from limits.lines import NO_LIMIT_ID, Limit
+from limits.lines import NO_LIMIT_ID, Limit, LimitLine, ScanRule, usual_bandwidth_hz
 from limits.typed_settings import TypedSettings
-from limits.units import Unit
+from limits.units import Detector, Unit
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,23 @@ class EvaluationSettings:
         kinds = {each.kind for each in self.corrections if each.applies_at(position)}
         return self.limit.unit if CorrectionKind.SUBSTITUTION in kinds else self.limit.measured_unit
 
+    def bandwidth_hz(self, line: LimitLine) -> float:
+        """Return the bandwidth in Hz with which the line is to be measured."""
+        reduced_hz = self.criteria.reduced_bandwidth_hz(line, self.limit)
+        return reduced_hz or line.bandwidth_hz or usual_bandwidth_hz(line.start_hz)
+
+    def rule(self, line: LimitLine, detector: Detector) -> ScanRule:
+        """Return how the line is to be measured with `detector`, with the allowances that are in use."""
+        rule = self.limit.rule(line, detector)
+        if not (rule.max_step_hz and rule.bandwidth_hz):
+            return rule
+        bandwidth_hz = self.bandwidth_hz(line)
+        step_hz = max(
+            rule.max_step_hz * (bandwidth_hz / rule.bandwidth_hz),
+            self.criteria.brush_motor_step_hz(bandwidth_hz, self.limit),
+        )
+        return replace(rule, bandwidth_hz=bandwidth_hz, max_step_hz=step_hz)
+
     def with_limit(self, choice: LimitChoice, limit: Limit) -> "EvaluationSettings":
         """Return the same settings with another limit. If that has other bands, all of them are included."""
         criteria = self.criteria
@@ -58,4 +75,4 @@ class EvaluationSettings:
             criteria = replace(
                 criteria, bands=None, quasi_peak_bands=limit.bands_with_choice if by_quasi_peak else ()
             )
-        return replace(self, choice=choice, limit=limit, criteria=criteria)
+        return replace(self, choice=choice, limit=limit, criteria=criteria.allowed_by(limit))

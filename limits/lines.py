@@ -8,6 +8,7 @@ from math import inf, isclose, log10
 
 import numpy as np
 
+from limits.allowances import Allowances
 from limits.corrections import Interpolation
 from limits.spans import Span, subtract
 from limits.units import Detector, Floats, Unit
@@ -240,6 +241,11 @@ class Limit:
     radiated_power: bool = field(default=False, compare=False)
     # That field strength was measured over a ground plane, and not in free space.
     ground_plane: bool = False
+    allowances: Allowances = field(default=Allowances(), compare=False)
+    # The clause that requires an ambient well under the limit; empty if that is only good practice.
+    ambient_clause: str = field(default="", compare=False)
+    # The upper frequency of the TEM cell. Above it, no line applies.
+    cell_upper_hz: float | None = None
     # The clause that requires a reason for this distance; empty if none is required.
     distance_reason_source: str = field(default="", compare=False)
     # The result warns where the ambient is not this far under a line.

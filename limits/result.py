@@ -157,6 +157,7 @@ class NoteKind(StrEnum):
     COMPRESSION_CHECK = "compression check"
     OVERLOAD_CHECK = "overload check"
     AMBIENT_HIGH = "ambient high"
+    AMBIENT_REQUIREMENT = "ambient requirement"
     STORED_AMBIENT = "stored ambient"
     AMBIENT_REPEATED = "ambient repeated"
     MEASURED_AGAIN = "measured again"
@@ -179,6 +180,7 @@ class NoteKind(StrEnum):
     # The settings.
     SETTINGS_NOT_COMPLIANT = "settings not compliant"
     ACCEPTED_DEVIATION = "accepted deviation"
+    ALLOWANCE = "allowed by the standard"
     BANDWIDTH_UNKNOWN = "bandwidth not stated"
     TIME_UNKNOWN = "measuring time not stated"
     COARSE_STEP = "coarse step"

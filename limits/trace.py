@@ -1,5 +1,6 @@
 """A trace: levels against frequency, with all that is known of how they were measured."""
 
+import re
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from math import isfinite
@@ -12,6 +13,8 @@ from limits.units import Detector, Floats, Unit
 
 # The key in `Trace.settings` that names the profile or the forced driver that measured the trace.
 SUBSTITUTE_DRIVER = "Measured with"
+# The names that instruments and their files give to the preamplifier's switch in a trace's settings.
+PREAMPLIFIER_SETTING = re.compile(r"pre-?amp(lifier)?( state)?", re.IGNORECASE)
 
 
 class Role(StrEnum):

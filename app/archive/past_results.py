@@ -155,8 +155,7 @@ class PastResult:
         """Return whether more than a range or bands narrow the scope, such as "horizontal only"."""
         if not (self.is_narrowed and self.settings):
             return False
-        range_and_bands = replace(self.settings.criteria, restrictions=()).describe_scope(self.settings.limit)
-        return self.summary.scope != range_and_bands
+        return self.summary.scope != "; ".join(self.settings.criteria.range_and_bands(self.settings.limit))
 
 
 def read_results(runs: Sequence[PastRun], progress: Progress = no_progress) -> list[PastResult]:

@@ -55,7 +55,7 @@ def finals_at(
         if line_result.configuration == configuration and line.weighting:
             finals += _weighted_checks(line_result) if capabilities.swept else []
         elif line_result.configuration == configuration and line.detector in capabilities.detectors:
-            row = row_for(line, settings.limit, [line.detector])
+            row = row_for(line, settings, [line.detector])
             row = replace(row, rbw_hz=bandwidth_for(row.rbw_hz, capabilities))
             for each in line_result.comparisons:
                 if _can_be_refined(each, row.rbw_hz):
@@ -198,9 +198,9 @@ def _includes(plateau: FinalMeasurement, final: FinalMeasurement) -> bool:
 def added_finals(hz: float, run: EvaluatedRun, capabilities: Capabilities) -> Sequence[FinalMeasurement]:
     """Return final measurements with every detector at the operator's frequency, one for each bandwidth."""
     require_reach(hz, capabilities)
-    limit, detectors = run.settings.limit, capabilities.detectors
+    detectors = capabilities.detectors
     lines = [line for line in run.required_lines if line.start_hz <= hz <= line.stop_hz]
-    rows = [row_for(line, limit, [line.detector]) for line in lines]
+    rows = [row_for(line, run.settings, [line.detector]) for line in lines]
     dwell_s = max([FINAL_DWELL_S, *(row.dwell_s for row in rows)])
     bands = {row.rbw_hz: row.bands[0] for row in rows} or {usual_bandwidth_hz(hz): ""}
     return [

@@ -109,7 +109,7 @@ def _rows_in_bands(receiver: ReceiverSettings, settings: EvaluationSettings) -> 
     by_bandwidth: dict[float, list[ScanRow]] = {}
     for line in settings.criteria.required_lines(settings.limit):
         if part := line.clipped(*receiver.range_hz):
-            row = _with_fixed_settings(row_for(part, settings.limit, receiver.detectors), receiver)
+            row = _with_fixed_settings(row_for(part, settings, receiver.detectors), receiver)
             by_bandwidth.setdefault(row.rbw_hz, []).append(row)
     return [
         _strictest([row for row in rows if start_hz <= row.start_hz < stop_hz], start_hz, stop_hz)

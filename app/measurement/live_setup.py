@@ -20,7 +20,7 @@ from limits.frequency import format_frequency
 from limits.lines import compare_bandwidth
 from limits.result import Reading
 from limits.spans import Span, hull, intersect
-from limits.trace import Role, Trace
+from limits.trace import PREAMPLIFIER_SETTING, Role, Trace
 from limits.units import CISPR_DETECTORS, Detector
 from storage.plans.methods import method_for
 from storage.project.records import RunDetails
@@ -31,7 +31,6 @@ _PEAK_BANDWIDTHS = 20
 _TIME_DOMAIN_STEP_BANDWIDTHS = 0.3
 # The names under which drivers and instruments' files state these settings.
 _ATTENUATION = re.compile(r"(rf |input )?att(en(uation|uator)?)?( \(db\))?", re.IGNORECASE)
-_PREAMPLIFIER = re.compile(r"pre-?amp(lifier)?( state)?", re.IGNORECASE)
 _NUMBER = re.compile(r"\d+([.,]\d+)?")
 
 
@@ -106,7 +105,7 @@ def attenuation_of(trace: Trace) -> tuple[float | None, bool | None]:
     for name, value in trace.settings.items():
         if _ATTENUATION.fullmatch(name) and (number := _NUMBER.match(value.strip())):
             attenuation_db = float(number[0].replace(",", "."))
-        elif _PREAMPLIFIER.fullmatch(name):
+        elif PREAMPLIFIER_SETTING.fullmatch(name):
             preamplifier = value.strip().upper() in ("ON", "1", "TRUE")
     return attenuation_db, preamplifier
 
@@ -243,7 +242,7 @@ def _receiver_settings(
 def _has_longer_dwell(
     scan: Trace, hz: float, detectors: tuple[Detector, ...], settings: EvaluationSettings
 ) -> bool:
-    asked_s = (row_for(line, settings.limit, detectors).dwell_s for line in lines_at(hz, settings))
+    asked_s = (row_for(line, settings, detectors).dwell_s for line in lines_at(hz, settings))
     return (scan.dwell_s or 0) > max(asked_s, default=np.inf) * 1.01
 
 

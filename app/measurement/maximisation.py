@@ -327,7 +327,7 @@ def _suspects(measurement: PositionMeasurement, maximising: Maximising) -> list[
         line = line_result.line
         if line.weighting or line.detector not in capabilities.detectors:
             continue
-        row = row_for(line, settings.limit, [line.detector])
+        row = row_for(line, settings, [line.detector])
         rbw_hz, dwell_s = bandwidth_for(row.rbw_hz, capabilities), max(row.dwell_s, FINAL_DWELL_S)
         for each in line_result.comparisons:
             for top in each.peaks(maximising.suspects + 1) if each.suitability.can_meet else ():

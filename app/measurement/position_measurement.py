@@ -18,7 +18,7 @@ from instruments.positioners.orientation import Orientation
 from instruments.receiver import Capabilities, Frontend, ReadingRequest, ScanRequest
 from limits.criteria import Configuration
 from limits.frequency import format_frequency
-from limits.lines import LimitLine, usual_bandwidth_hz
+from limits.lines import LimitLine
 from limits.result import Note, NoteKind, NoteTopic
 from limits.trace import Role, Trace
 from limits.units import Detector
@@ -126,9 +126,9 @@ class PositionMeasurement:
 
     def plateau_request(self, final: FinalMeasurement) -> ScanRequest | None:
         """Return the request for the scan of a plateau, or None if it cannot be scanned."""
-        limit = self.recorder.evaluated_run.settings.limit
+        settings = self.recorder.evaluated_run.settings
         lines = [line for line in self.lines_at(final) if line.detector in final.detectors]
-        rows = [row_for(line, limit, final.detectors) for line in lines]
+        rows = [row_for(line, settings, final.detectors) for line in lines]
         if not rows:
             return None
         row = replace(
@@ -174,7 +174,7 @@ class PositionMeasurement:
 
     def prescan_row(self, final: FinalMeasurement) -> ScanRow:
         """Return the prescan settings of the first limit line at `final`."""
-        row = prescan_row(self.lines_at(final)[0], self.recorder.evaluated_run.settings.limit)
+        row = prescan_row(self.lines_at(final)[0], self.recorder.evaluated_run.settings)
         return self._lengthened(row, final)
 
     def _lengthened(self, row: ScanRow, final: FinalMeasurement) -> ScanRow:
@@ -185,13 +185,13 @@ class PositionMeasurement:
 
     def lines_at(self, final: FinalMeasurement) -> list[LimitLine]:
         """Return the required limit lines with the frequency and bandwidth of `final`."""
+        run = self.recorder.evaluated_run
         return [
             line
-            for line in self.recorder.evaluated_run.required_lines
+            for line in run.required_lines
             if line.start_hz <= final.stop_hz
             and final.start_hz <= line.stop_hz
-            and bandwidth_for(line.bandwidth_hz or usual_bandwidth_hz(line.start_hz), self.capabilities)
-            == final.rbw_hz
+            and bandwidth_for(run.settings.bandwidth_hz(line), self.capabilities) == final.rbw_hz
         ]
 
     @property

@@ -9,7 +9,7 @@ from app.measurement.recorder import RunRecorder
 from app.measurement.repeats import current_order, spans_at
 from app.measurement.requests import request_for, still_to_scan
 from app.plans.orientations import prescan_orientations, taken_at
-from app.plans.scan_table import ScanRow, scan_table
+from app.plans.scan_table import ScanRow, lines_in, scan_table
 from instruments.positioners.orientation import Orientation
 from instruments.receiver import Capabilities, ScanRequest
 from limits.criteria import Configuration
@@ -133,12 +133,21 @@ class RemainingScans:
     ) -> Scans:
         time_domain, done = self._plan.procedure.time_domain, taken_at(orientation, done)
         requests = (
-            request_for(row, self.detectors, measurement.frontend, measurement.capabilities, time_domain)
+            request_for(
+                row, self._detectors_for(row), measurement.frontend, measurement.capabilities, time_domain
+            )
             for row in rows
         )
         return [
             (orientation, part) for request in requests if request for part in still_to_scan(request, done)
         ]
+
+    def _detectors_for(self, row: ScanRow) -> list[Detector]:
+        """Where AV has a reduced bandwidth, the usual one would only show a noise floor that is too high."""
+        if self._settings.criteria.reduced_bandwidths and row.bands:
+            has_average = any(line.detector is Detector.AV for line in lines_in(row, self._settings))
+            return self.detectors if has_average else [Detector.PK]
+        return self.detectors
 
     def _prescan_detectors(self, capabilities: Capabilities) -> list[Detector]:
         takes_no_extra_time = capabilities.simultaneous and any(

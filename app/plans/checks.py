@@ -8,14 +8,15 @@ from itertools import combinations
 
 from app.plans.scan_deviations import deviations_of
 from app.plans.scan_settings import input_at
-from app.plans.scan_table import scan_table
+from app.plans.scan_table import lines_in, scan_table
 from instruments.receiver import Capabilities
 from limits.corrections import TRANSDUCER_UNITS, Correction, CorrectionKind, substitution_doubts
 from limits.evaluation_settings import EvaluationSettings
 from limits.frequency import format_frequency, format_range
-from limits.lines import LimitLine, compare_bandwidth, usual_bandwidth_hz
+from limits.lines import LimitLine, compare_bandwidth
 from limits.spans import Span, intersect, subtract, union
 from limits.units import Detector, Unit
+from limits.verdict.allowances import MISSING_REASON
 from storage.limit_files import find_table
 from storage.plans.equipment import CORRECTION_KINDS, Category, Equipment
 from storage.plans.methods import methods
@@ -55,6 +56,7 @@ def check_plan(
         *_scope_problems(_spans(lines), position_ranges),
         *_size_problems(plan, settings),
         *_scan_table_problems(plan, settings),
+        *_allowance_problems(plan, settings),
         *_path_problems(plan, settings, _spans(lines)),
         *_equipment_problems(plan, settings, today or date.today()),
         *(Problem(text, False) for text in radiated_power_doubts(plan, settings)),
@@ -68,7 +70,7 @@ def check_plan(
         problems += _example_problems(plan, capabilities)
         problems += _range_problems(measured, capabilities)
         if not settings.criteria.prescan:
-            problems += _setting_problems(measured, capabilities)
+            problems += _setting_problems(measured, settings, capabilities)
         problems += _frontend_problems(plan, settings, capabilities)
     return sorted(dict.fromkeys(problems), key=lambda problem: not problem.blocking)
 
@@ -128,6 +130,8 @@ def _scan_table_problems(plan: Plan, settings: EvaluationSettings) -> Iterator[P
                 effect = "The scan can miss an emission."
             elif settings.criteria.prescan:
                 effect = "A pre-scan evaluation allows this."
+            elif not deviation.can_be_accepted:
+                effect = "Such a step cannot give a PASS, and is too wide to be accepted."
             elif deviation.kind in settings.criteria.accepted:
                 effect = "This deviation is accepted."
             else:
@@ -135,6 +139,26 @@ def _scan_table_problems(plan: Plan, settings: EvaluationSettings) -> Iterator[P
             spans.setdefault(f"{deviation.text}. {effect}", []).append((row.start_hz, row.stop_hz))
     for text, where in spans.items():
         yield Problem(f"In the scan table ({_format_spans(union(where))}), {text}", False)
+
+
+def _allowance_problems(plan: Plan, settings: EvaluationSettings) -> Iterator[Problem]:
+    criteria, limit = settings.criteria, settings.limit
+    if criteria.single_detector and not criteria.single_detector_reason.strip():
+        yield Problem(MISSING_REASON, True)
+    for row in scan_table(plan, settings) if criteria.reduced_bandwidths else ():
+        is_reduced = any(criteria.reduced_bandwidth_hz(line, limit) for line in lines_in(row, settings))
+        _, preamplifier = input_at(plan.procedure, row.middle_hz)
+        has_gain = any(
+            each.kind is CorrectionKind.GAIN and each.applies_at(row.position)
+            for each in settings.corrections
+        )
+        if row.bands and is_reduced and not (preamplifier or has_gain):
+            yield Problem(
+                f"A reduced bandwidth in {', '.join(row.bands)} is allowed only with a preamplifier "
+                f"({limit.standard}, {limit.allowances.reduced_bandwidth}). "
+                "Switch it on in the scan table, or add an amplifier to the path.",
+                True,
+            )
 
 
 def _path_problems(plan: Plan, settings: EvaluationSettings, scope: list[Span]) -> Iterator[Problem]:
@@ -273,13 +297,15 @@ def _range_problems(lines: list[LimitLine], capabilities: Capabilities) -> Itera
         )
 
 
-def _setting_problems(lines: list[LimitLine], capabilities: Capabilities) -> Iterator[Problem]:
+def _setting_problems(
+    lines: list[LimitLine], settings: EvaluationSettings, capabilities: Capabilities
+) -> Iterator[Problem]:
     """Yield a problem for each missing bandwidth and detector. A pre-scan evaluation does not need them."""
     name = capabilities.name
     in_range = [part for line in lines if (part := line.clipped(capabilities.min_hz, capabilities.max_hz))]
     by_bandwidth: dict[float, list[LimitLine]] = {}
     for line in in_range:
-        by_bandwidth.setdefault(line.bandwidth_hz or usual_bandwidth_hz(line.start_hz), []).append(line)
+        by_bandwidth.setdefault(settings.bandwidth_hz(line), []).append(line)
     for wanted_hz, its_lines in sorted(by_bandwidth.items()):
         widths = {compare_bandwidth(hz, wanted_hz) for hz in capabilities.bandwidths_hz}
         if 0 not in widths:

@@ -1,13 +1,18 @@
 """The evaluation settings that follow from a plan."""
 
 from dataclasses import replace
+from typing import Literal
 
 from app.plans.restrictions import restrictions_of
+from limits.allowances import ReducedBandwidth
 from limits.choice import LimitChoice
-from limits.criteria import Configuration, Criteria, find_bands
+from limits.criteria import Configuration, Criteria, find_bands, with_band_names
 from limits.evaluation_settings import EvaluationSettings
+from limits.units import Detector
 from storage.limit_files import load_limit
-from storage.plans.plan import LimitPlan, Plan
+from storage.plans.plan import LimitPlan, Plan, ReducedBandwidthPlan
+
+_NAMES: dict[Detector, Literal["PK", "QP", "AV"]] = {Detector.PK: "PK", Detector.QP: "QP", Detector.AV: "AV"}
 
 
 def limit_plan_of(settings: EvaluationSettings, file_copy: str) -> LimitPlan:
@@ -27,6 +32,15 @@ def limit_plan_of(settings: EvaluationSettings, file_copy: str) -> LimitPlan:
         highest_peaks=criteria.highest_peaks,
         prescan=criteria.prescan,
         required_margin_db=criteria.required_margin_db,
+        single_detector=criteria.single_detector and _NAMES[criteria.single_detector],
+        single_detector_reason=criteria.single_detector_reason,
+        brush_motor=criteria.brush_motor,
+        reduced_bandwidths=tuple(
+            ReducedBandwidthPlan(
+                band=each.band, detector=_NAMES[each.detector], bandwidth_hz=each.bandwidth_hz
+            )
+            for each in criteria.reduced_bandwidths
+        ),
         file_copy=file_copy,
     )
 
@@ -43,6 +57,10 @@ def settings_of_plan(plan: Plan, signal_path_confirmed_by: str = "") -> Evaluati
         planned.distance_reason,
     )
     limit = load_limit(choice, planned.file_copy)
+    reduced = [
+        ReducedBandwidth(each.band, Detector(each.detector), each.bandwidth_hz)
+        for each in planned.reduced_bandwidths
+    ]
     criteria = Criteria(
         range_hz=planned.range_hz,
         bands=None if planned.bands is None else find_bands(limit, list(planned.bands)),
@@ -57,7 +75,12 @@ def settings_of_plan(plan: Plan, signal_path_confirmed_by: str = "") -> Evaluati
         prescan=planned.prescan,
         required_margin_db=planned.required_margin_db,
         signal_path_confirmed_by=signal_path_confirmed_by,
+        single_detector=Detector(planned.single_detector) if planned.single_detector else None,
+        single_detector_reason=planned.single_detector_reason,
+        brush_motor=planned.brush_motor,
+        reduced_bandwidths=with_band_names(reduced, limit),
     )
+    criteria.require_allowed_by(limit)
     criteria = replace(
         criteria, restrictions=restrictions_of(plan, EvaluationSettings(choice, limit, criteria))
     )

@@ -9,6 +9,7 @@ from limits.criteria import Deviation
 from limits.evaluation_settings import EvaluationSettings
 from limits.frequency import format_duration, format_frequency
 from limits.units import Detector
+from limits.verdict.suitability import ACCEPTED_STEP_BANDWIDTHS
 from storage.plans.plan import Plan
 
 _ROUNDING = 1 + 1e-9
@@ -21,6 +22,11 @@ class ScanDeviation:
     kind: Deviation | None
     # Such as "the dwell is 10 ms, but the standard asks for at least 50 ms".
     text: str
+    can_be_accepted: bool = True
+
+
+def _widest_hz(row: ScanRow, settings: EvaluationSettings) -> float:
+    return min((line.bandwidth_hz or row.rbw_hz for line in lines_in(row, settings)), default=row.rbw_hz)
 
 
 def deviations_of(row: ScanRow, plan: Plan, settings: EvaluationSettings) -> Iterator[ScanDeviation]:
@@ -32,7 +38,7 @@ def deviations_of(row: ScanRow, plan: Plan, settings: EvaluationSettings) -> Ite
     if not (row.bands and (has_own_step or has_own_dwell)):
         return
     rules = [
-        settings.limit.rule(line, detector)
+        settings.rule(line, detector)
         for line in lines_in(row, settings)
         for detector in (Detector.PK, Detector.AV)
         if detector in (Detector.PK, line.detector)
@@ -41,7 +47,8 @@ def deviations_of(row: ScanRow, plan: Plan, settings: EvaluationSettings) -> Ite
     if row.max_step_hz > largest_hz * _ROUNDING:
         step, largest = format_frequency(row.max_step_hz), format_frequency(largest_hz)
         text = f"the step is {step}, but the standard asks for at most {largest}"
-        yield ScanDeviation(ScanSetting.STEP, Deviation.STEP, text)
+        can_be_accepted = row.max_step_hz <= ACCEPTED_STEP_BANDWIDTHS * _widest_hz(row, settings) * _ROUNDING
+        yield ScanDeviation(ScanSetting.STEP, Deviation.STEP, text, can_be_accepted)
     # If the standard gives only a sweep time, each step needs its share of it.
     least_s = max(
         (rule.min_dwell_s or (rule.min_sweep_s_per_mhz or 0) * row.max_step_hz / 1e6 for rule in rules),

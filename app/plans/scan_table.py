@@ -8,7 +8,7 @@ from math import ceil
 from app.plans.orientations import prescan_orientations
 from app.plans.scan_settings import ScanSetting, divided, own_value
 from limits.evaluation_settings import EvaluationSettings
-from limits.lines import DEFAULT_STEP_BANDWIDTHS, Limit, LimitLine, usual_bandwidth_hz
+from limits.lines import DEFAULT_STEP_BANDWIDTHS, LimitLine, usual_bandwidth_hz
 from limits.spans import Span, hull, intersect, subtract
 from limits.units import Detector
 from limits.verdict.scope import NARROW_GAP_BANDWIDTHS, range_between_lines
@@ -66,24 +66,29 @@ class ScanRow:
         return replace(self, dwell_s=dwell_s, sweep_s_per_mhz=rate)
 
 
-def row_for(line: LimitLine, limit: Limit, detectors: Sequence[Detector]) -> ScanRow:
+def row_for(line: LimitLine, settings: EvaluationSettings, detectors: Sequence[Detector]) -> ScanRow:
     """Return the scan of a whole limit line, with settings that are valid for each of `detectors`."""
-    rbw_hz = line.bandwidth_hz or usual_bandwidth_hz(line.start_hz)
-    rules = [limit.rule(line, detector) for detector in detectors]
+    rbw_hz = settings.bandwidth_hz(line)
+    rules = [settings.rule(line, detector) for detector in detectors]
     step_hz = min(rule.max_step_hz or DEFAULT_STEP_BANDWIDTHS * rbw_hz for rule in rules)
     usual_dwell_s = 1.0 if Detector.QP in detectors else _DWELL_S if rbw_hz <= 10e3 else _WIDE_DWELL_S
     dwell_s = max(rule.min_dwell_s or 0 for rule in rules) or usual_dwell_s
     rate = max(rule.min_sweep_s_per_mhz or 0 for rule in rules) or dwell_s / step_hz * 1e6
+    if settings.criteria.reduced_bandwidth_hz(line, settings.limit):
+        # The standard's sweep time is too short for a narrower filter.
+        rate = max(rate, dwell_s / step_hz * 1e6)
     vbw_hz = rbw_hz * max(_VBW_RATIO, *(rule.min_vbw_ratio or 0 for rule in rules))
     return ScanRow("", line.start_hz, line.stop_hz, (line.band,), rbw_hz, step_hz, dwell_s, rate, vbw_hz)
 
 
-def prescan_row(line: LimitLine, limit: Limit) -> ScanRow:
+def prescan_row(line: LimitLine, settings: EvaluationSettings) -> ScanRow:
     """Return the prescan of a limit line.
 
     A receiver reads AV together with PK, so the dwell for an AV line must suit both.
     """
-    return row_for(line, limit, [Detector.PK, Detector.AV] if line.detector is Detector.AV else [Detector.PK])
+    return row_for(
+        line, settings, [Detector.PK, Detector.AV] if line.detector is Detector.AV else [Detector.PK]
+    )
 
 
 def scan_table(plan: Plan, settings: EvaluationSettings) -> list[ScanRow]:
@@ -119,7 +124,7 @@ def lines_in(row: ScanRow, settings: EvaluationSettings) -> list[LimitLine]:
         for line in settings.criteria.required_lines(settings.limit)
         if line.start_hz < row.stop_hz
         and row.start_hz < line.stop_hz
-        and (line.bandwidth_hz or usual_bandwidth_hz(line.start_hz)) == row.rbw_hz
+        and settings.bandwidth_hz(line) == row.rbw_hz
     ]
 
 
@@ -146,7 +151,7 @@ def _rows_at(position: Position, settings: EvaluationSettings, between_bands: bo
     lines = settings.criteria.required_lines(settings.limit)
     line_rows = [
         replace(
-            prescan_row(line, settings.limit),
+            prescan_row(line, settings),
             position=position.name,
             start_hz=part.start_hz,
             stop_hz=part.stop_hz,

@@ -67,6 +67,7 @@ _OPERATORS_REMARKS = {
     NoteKind.FOLLOWS_RUN,
 }
 _REQUIRED_REMARKS = {
+    NoteKind.ALLOWANCE,
     NoteKind.LIMIT_IN_DOUBT,
     NoteKind.LIMIT_VERIFIED,
     NoteKind.STORED_AMBIENT,
@@ -151,6 +152,9 @@ def _statements(notes: Sequence[Note], bands: Sequence[str], run: EvaluatedRun) 
         return [notes[0].text]  # The engineer's own words are never shortened.
     if kind in (NoteKind.LIMIT_VERIFIED, NoteKind.VERIFICATION_LAPSED):
         return [note.text for note in notes]  # They contain the engineer's own words.
+    if kind is NoteKind.ALLOWANCE and topic is NoteTopic.REMARK:
+        # They contain the engineer's own words, which must not be taken for advice to the operator.
+        return [_with_bands_counted(note.text, run) for note in notes]
     if kind in _ASSUMPTIONS:
         return [_ASSUMPTIONS[kind]]
     return [_with_bands_counted(for_the_customer(note.text), run) for note in notes]

@@ -11,6 +11,7 @@ from app.reports.run_text import TYPED
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.used_equipment import calibration_remark, equipment_of
 from limits.frequency import format_duration, format_frequency, format_range
+from limits.result import NoteKind
 from limits.spans import Span, hull, union
 from limits.trace import Overload, Role, Trace
 from limits.units import Detector, format_db
@@ -120,6 +121,9 @@ def ambient_section(run: EvaluatedRun) -> Iterator[Block]:
     yield Paragraph(
         "The ambient was measured with the EUT off, and is drawn in grey in the plots. "
         "It should be at least 6 dB below each limit."
+    )
+    yield from (
+        Paragraph(note.text) for note in run.result.notes if note.kind is NoteKind.AMBIENT_REQUIREMENT
     )
     headings = [
         "Band",

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from app.runs.evaluated_run import EvaluatedRun, Status
-from limits.frequency import format_range
+from limits.criteria import WHOLE_LIMIT, Criteria
+from limits.frequency import format_frequency, format_range
 from limits.result import NO_LIMIT, WORKING_TRACE, Result, Verdict, verdict_label
 from storage.project.records import RunSummary
 
@@ -26,6 +27,14 @@ _LONGEST_BAND_LIST = 32
 def margin_text(required_margin_db: float) -> str:
     """Return "required margin 6 dB", or nothing if no margin is required."""
     return f"required margin {required_margin_db:g} dB" if required_margin_db else ""
+
+
+def reduced_bandwidths_text(criteria: Criteria) -> str:
+    """Return a text such as "1 kHz for AV in LW"; empty if no bandwidth is reduced."""
+    return ", ".join(
+        f"{format_frequency(each.bandwidth_hz)} for {each.detector} in {each.band}"
+        for each in criteria.reduced_bandwidths
+    )
 
 
 def qualified_verdict(
@@ -80,5 +89,5 @@ def narrowed_scope(run: EvaluatedRun) -> list[str]:
         is_short = 0 < len(listed) <= _LONGEST_BAND_LIST
         names.append(f"bands {listed}" if is_short else f"{len(bands)} of {len(limit.bands)} bands")
     # The result's scope also names what the method requires and the test lacks.
-    range_and_bands = replace(criteria, restrictions=()).describe_scope(limit).split("; ")
+    range_and_bands = [WHOLE_LIMIT, *criteria.range_and_bands(limit)]
     return names + [part for part in run.result.scope.split("; ") if part not in range_and_bands]

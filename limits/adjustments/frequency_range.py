@@ -45,6 +45,19 @@ def for_highest_clock(limit: Limit, hz: float, tops: Sequence[RangeTop]) -> Limi
     return _up_to(limit, hz, top, f"a highest internal frequency of {format_frequency(hz)}")
 
 
+def for_tem_cell(limit: Limit, upper_hz: float | None) -> Limit:
+    """Return the limit for a cell that is usable up to `upper_hz`. The lines above it stay, to be drawn."""
+    if upper_hz is None:
+        text = (
+            "The TEM cell's upper frequency is not given, so the cell is assumed to be usable in every band."
+        )
+    else:
+        text = (
+            f"The TEM cell's upper frequency is {format_frequency(upper_hz)}. Nothing above it is evaluated."
+        )
+    return with_condition(replace(limit, cell_upper_hz=upper_hz), text)
+
+
 def _up_to(limit: Limit, source_hz: float, top: RangeTop, cause: str) -> Limit:
     top_hz = min(top.harmonic * source_hz, top.at_most_hz)
     lines = tuple(part for line in limit.lines if (part := line.clipped(0, top_hz)))

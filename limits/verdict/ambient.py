@@ -35,8 +35,8 @@ def ambient_traces(traces: Sequence[CorrectedTrace]) -> list[CorrectedTrace]:
     ]
 
 
-def _at_position(ambient: Sequence[CorrectedTrace], position: str) -> list[CorrectedTrace]:
-    """An ambient without a position applies to all, and every ambient applies to a scan without one."""
+def at_position(ambient: Sequence[CorrectedTrace], position: str) -> list[CorrectedTrace]:
+    """Return a position's ambient. One without a position applies to all, and a scan without one has all."""
     own = [each for each in ambient if each.position == position]
     return own or [each for each in ambient if not (each.position and position)]
 
@@ -50,7 +50,7 @@ def mark_high_ambient(
     """
     if not (ambient and each.suitability.can_exceed and (over := each.over).size):
         return
-    level = _ambient_level(each, each.hz[over], _at_position(ambient, each.trace.position), formula)
+    level = _ambient_level(each, each.hz[over], at_position(ambient, each.trace.position), formula)
     limit = each.level[over] + each.margin_db[over]
     is_high = level > limit - AMBIENT_CLEARANCE_DB + ROUNDING_DB
     is_masked = is_high & (each.level[over] < level + AMBIENT_CLEARANCE_DB - ROUNDING_DB)
@@ -137,6 +137,7 @@ def _closest_to_line(
         if trace.start_hz <= line.stop_hz and line.start_hz <= trace.stop_hz
     ]
     usable = [each for each in comparisons if each.hz.size and each.suitability.detector_distance >= 0]
+    usable = [each for each in usable if each.suitability.reduced] or usable
     return min(usable, key=lambda each: (each.suitability.rank, each.margin_db.min()), default=None)
 
 
@@ -154,7 +155,7 @@ def signal_path_notes(
     # The run has found that scans which it added later look like the ambient by themselves.
     doubted = {note.position for note in log if note.kind is NoteKind.LOOKS_LIKE_AMBIENT}
     for position, modes in _scans_by_position_and_mode(traces).items():
-        ambient_here = _at_position(ambient, position)
+        ambient_here = at_position(ambient, position)
         silent = [mode for mode, scans in modes.items() if looks_like_ambient(scans, ambient_here)]
         if (len(silent) < len(modes) and position not in doubted) or position in checked:
             for mode in silent:

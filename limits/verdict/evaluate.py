@@ -9,7 +9,9 @@ from limits.spans import union
 from limits.trace import CorrectedTrace, Origin, Role, Trace
 from limits.typed_settings import with_typed_settings
 from limits.verdict import next_steps, summary
+from limits.verdict.allowances import allowance_notes
 from limits.verdict.ambient import signal_path_notes
+from limits.verdict.ambient_requirement import ambient_requirement_notes
 from limits.verdict.beside_carrier import steps_beside_carrier
 from limits.verdict.line_result import LineResult
 from limits.verdict.missed_emissions import missed_emission_steps
@@ -61,6 +63,8 @@ def evaluate(
         *next_steps.coverage_steps(line_results, causes),
         *next_steps.final_steps(line_results, open_peaks),
         *conditions_of_a_pass(line_results, raw, traces, settings, log),
+        *allowance_notes(line_results, traces, settings),
+        *ambient_requirement_notes(configurations_of(raw, settings), traces, settings),
         *notes_on(line_results, raw, traces, settings),
         *log,
     ]

@@ -13,7 +13,7 @@ from limits.spans import Span, hull, intersect, subtract, union
 from limits.trace import CorrectedTrace, Role, Trace
 from limits.units import CISPR_DETECTORS, Detector
 from limits.verdict.line_result import LineResult
-from limits.verdict.suitability import SettingDeviation
+from limits.verdict.suitability import ACCEPTED_STEP_BANDWIDTHS, SettingDeviation
 
 _MOST_NAMED = 4
 
@@ -70,13 +70,19 @@ def _setting_causes(
         blocking = [
             setting
             for setting in each.setting_deviations
-            if setting.deviation not in accepted
+            if not setting.is_accepted(accepted)
             and not (setting.deviation is Deviation.BANDWIDTH and each.suitability.wider)
         ]
         if blocking and not each.is_final:
-            advice = "Measure {} again, or accept the deviation: " + "; ".join(s.text for s in blocking) + "."
             deviations = tuple(dict.fromkeys(setting.deviation for setting in blocking))
-            reason = " and ".join(deviations) + " not compliant"
+            reason, found = " and ".join(deviations) + " not compliant", "; ".join(s.text for s in blocking)
+            advice = f"Measure {{}} again, or accept the deviation: {found}."
+            if not all(setting.can_be_accepted for setting in blocking):
+                advice = (
+                    f"Measure {{}} again: {found}. A step of more than {ACCEPTED_STEP_BANDWIDTHS} bandwidths "
+                    "cannot be accepted, since it leaves most frequencies unmeasured."
+                )
+                deviations = ()
             cause = Cause(reason, advice, NoteKind.SETTINGS_NOT_COMPLIANT, deviations)
             yield cause, _extents([each.trace], line_result)
 

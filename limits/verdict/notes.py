@@ -83,7 +83,7 @@ def deviation_notes(comparisons: Sequence[TraceComparison], settings: Evaluation
         for each in comparisons
         if criteria.accepted and (each.counts.any() or each.is_final)
         for setting in each.setting_deviations
-        if setting.deviation in criteria.accepted
+        if setting.is_accepted(criteria.accepted)
     ]
     yield from _by_text(NoteTopic.DEVIATION, NoteKind.ACCEPTED_DEVIATION, accepted)
     if count := criteria.highest_peaks:

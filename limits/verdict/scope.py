@@ -55,6 +55,8 @@ def range_between_lines(settings: EvaluationSettings) -> list[Span]:
     if limit.measured_hz is None or not set(criteria.bands or limit.bands) >= set(limit.bands):
         return []
     scope = intersect([limit.measured_hz], [criteria.range_hz or limit.measured_hz])
+    if limit.cell_upper_hz:
+        scope = intersect(scope, [(0.0, limit.cell_upper_hz)])
     return subtract(scope, ((line.start_hz, line.stop_hz) for line in limit.lines))
 
 

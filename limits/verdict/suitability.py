@@ -1,6 +1,6 @@
 """Rules 3, 7, 8 and 14: what a trace's detector, bandwidth and timing allow it to show about a line."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import isclose
 
@@ -14,6 +14,8 @@ from limits.units import CISPR_DETECTORS, Detector
 
 # Instruments round the times that they report.
 _TIME_SLACK = 0.995
+# No wider step can be accepted. It is the most that CISPR 25 and TL 965 allow, even for broadband sources.
+ACCEPTED_STEP_BANDWIDTHS = 5
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,12 @@ class SettingDeviation:
     deviation: Deviation
     # Such as "dwell 1 ms where the standard asks for at least 50 ms".
     text: str
+    # If not, it is so large that accepting its kind has no effect.
+    can_be_accepted: bool = True
+
+    def is_accepted(self, accepted: Sequence[Deviation]) -> bool:
+        """Return whether it is among the deviations that the engineer has accepted."""
+        return self.can_be_accepted and self.deviation in accepted
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,8 @@ class Suitability:
     # Its bandwidth is wider than the line's.
     wider: bool = False
     setting_deviations: tuple[SettingDeviation, ...] = ()
+    # Its bandwidth is narrower than the line's, as the standard allows where the noise floor is too high.
+    reduced: bool = False
 
     @property
     def rank(self) -> tuple[bool, bool, int]:
@@ -71,7 +81,10 @@ def suitability(
     by_detector = detector_suitability(trace, line, limit)
     if criteria.prescan:
         return prescan_suitability(by_detector)
-    found = with_bandwidth(by_detector, trace, line, criteria)
+    if _has_reduced_bandwidth(trace, line, limit, criteria):
+        found = replace(by_detector, reduced=True)
+    else:
+        found = with_bandwidth(by_detector, trace, line, criteria)
     # A weighted line has the standard's procedure in place of rule 8.
     too_fast = () if line.weighting else tuple(timing_deviations(trace, rule))
     if too_fast:
@@ -110,6 +123,17 @@ def prescan_suitability(by_detector: Suitability) -> Suitability:
     return replace(by_detector, can_exceed=by_detector.can_meet or by_detector.can_exceed)
 
 
+def _has_reduced_bandwidth(trace: CorrectedTrace, line: LimitLine, limit: Limit, criteria: Criteria) -> bool:
+    narrowest_hz = criteria.reduced_bandwidth_hz(line, limit)
+    if not (narrowest_hz and trace.rbw_hz and line.bandwidth_hz):
+        return False
+    return (
+        compare_bandwidth(trace.rbw_hz, line.bandwidth_hz)
+        < 0
+        <= compare_bandwidth(trace.rbw_hz, narrowest_hz)
+    )
+
+
 def with_bandwidth(
     by_detector: Suitability, trace: CorrectedTrace, line: LimitLine, criteria: Criteria
 ) -> Suitability:
@@ -130,10 +154,11 @@ def with_bandwidth(
     )
 
 
-def step_deviation(step_hz: float, max_step_hz: float) -> SettingDeviation:
+def step_deviation(step_hz: float, max_step_hz: float, can_be_accepted: bool) -> SettingDeviation:
     """Return the deviation of a step that exceeds the largest step allowed. Both are in Hz."""
     wanted = f"at most {format_frequency(max_step_hz)}"
-    return SettingDeviation(Deviation.STEP, _departs("step", format_frequency(step_hz, 3), wanted))
+    text = _departs("step", format_frequency(step_hz, 3), wanted)
+    return SettingDeviation(Deviation.STEP, text, can_be_accepted)
 
 
 def timing_deviations(trace: CorrectedTrace, rule: ScanRule) -> Iterator[SettingDeviation]:

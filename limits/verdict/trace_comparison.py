@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from limits.criteria import Criteria, Deviation
-from limits.lines import Limit, LimitLine, default_step_hz
+from limits.lines import Limit, LimitLine, default_step_hz, usual_bandwidth_hz
 from limits.peaks import find_worst_peaks, separate_peaks
 from limits.result import Doubt, Reading, ReadingStatus, SignalKind
 from limits.spans import Span
@@ -17,7 +17,13 @@ from limits.validity import Mask
 from limits.verdict.background import NOISE_ALLOWANCE_DB
 from limits.verdict.coverage import STEP_SLACK, FrequencyGrid, Stretch
 from limits.verdict.finals import DRIFT_BANDWIDTHS
-from limits.verdict.suitability import SettingDeviation, rule_for, step_deviation, suitability
+from limits.verdict.suitability import (
+    ACCEPTED_STEP_BANDWIDTHS,
+    SettingDeviation,
+    rule_for,
+    step_deviation,
+    suitability,
+)
 
 # A level equal to the limit passes, also when adding its corrections left a rounding error.
 ROUNDING_DB = 1e-9
@@ -39,8 +45,16 @@ class TraceComparison:
         # Where a line names no bandwidth, the largest step follows from the trace's bandwidth.
         self._standard_step_hz = self.rule.max_step_hz or default_step_hz(trace.rbw_hz) or inf
         self.has_bins = trace.swept and trace.detector is Detector.PK and not self.is_final
-        any_step = self.has_bins or criteria.prescan or Deviation.STEP in criteria.accepted
-        self.max_step_hz = inf if any_step else self._standard_step_hz
+        if not self.has_bins:
+            brush_motor_step_hz = criteria.brush_motor_step_hz(self.bandwidth_hz, limit)
+            self._standard_step_hz = max(self._standard_step_hz, brush_motor_step_hz)
+        widest_hz = max(self.bandwidth_hz, line.bandwidth_hz or 0.0) or usual_bandwidth_hz(line.start_hz)
+        self._acceptable_step_hz = max(self._standard_step_hz, ACCEPTED_STEP_BANDWIDTHS * widest_hz)
+        self.max_step_hz = self._standard_step_hz
+        if self.has_bins or criteria.prescan:
+            self.max_step_hz = inf
+        elif Deviation.STEP in criteria.accepted:
+            self.max_step_hz = self._acceptable_step_hz
         self.points = self._points_on_line()
         self.hz, self.level = trace.hz[self.points], trace.level[self.points]
         # The points that no better reading has replaced.
@@ -75,8 +89,10 @@ class TraceComparison:
     @cached_property
     def coarse_step(self) -> SettingDeviation | None:
         """Rule 8: return the deviation if the scan's steps exceed the standard's maximum, or else None."""
-        too_long = self.largest_step_hz > self._standard_step_hz * STEP_SLACK
-        return step_deviation(self.largest_step_hz, self._standard_step_hz) if too_long else None
+        if self.largest_step_hz <= self._standard_step_hz * STEP_SLACK:
+            return None
+        can_be_accepted = self.largest_step_hz <= self._acceptable_step_hz * STEP_SLACK
+        return step_deviation(self.largest_step_hz, self._standard_step_hz, can_be_accepted)
 
     @property
     def has_coarse_bins(self) -> bool:
@@ -196,7 +212,7 @@ class TraceComparison:
 
     def status_within_limit(self) -> ReadingStatus:
         """Return the status of a point that counts and does not exceed the line."""
-        is_step_allowed = self.max_step_hz == inf or self.coarse_step is None
+        is_step_allowed = self.largest_step_hz <= self.max_step_hz * STEP_SLACK
         if self.suitability.can_meet and is_step_allowed:
             return ReadingStatus.MET
         return ReadingStatus.SETTINGS_NOT_COMPLIANT

@@ -100,6 +100,12 @@ def _range_parameters(file: LimitFile) -> Iterator[Parameter]:
     if carrier and carrier.excluded_bandwidths and carrier.bands_mhz:
         hint = "For a transmitter that hops between two frequencies (7.3.5). It is left out like the carrier."
         yield Parameter("other_hop_hz", "Other hop", "Hz", carrier.range_hz, "none", hint)
+    if file.tem_cell:
+        hint = (
+            "The highest frequency at which the TEM cell is usable with this EUT and these filters. "
+            "Readings above it neither pass nor fail."
+        )
+        yield Parameter("cell_upper_hz", "Cell's upper frequency", "Hz", (1e6, 1e11), "not given", hint)
     if file.scan_top:
         hint = "The highest frequency that the equipment generates or uses. It sets the top of the range."
         yield Parameter("highest_hz", "Highest clock", "Hz", (1, 1e12), "not given", hint)
@@ -164,6 +170,8 @@ def with_parameters(limit: Limit, file: LimitFile, values: Values) -> Limit:
         )
     if highest_hz := values.get("highest_hz"):
         limit = frequency_range.for_highest_clock(limit, highest_hz, _tops(file.scan_top))
+    if file.tem_cell:
+        limit = frequency_range.for_tem_cell(limit, values.get("cell_upper_hz"))
     if threshold_db := values.get("broadband_db"):
         limit = replace(limit, discrimination=Discrimination(threshold_db, file.signal == "narrowband"))
     return _with_uncertainty(limit, file.uncertainty, values)

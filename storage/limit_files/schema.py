@@ -10,6 +10,7 @@ from limits.corrections import Interpolation
 from limits.lines import AMBIENT_CLEARANCE_DB, AmbientFormula, LimitLine
 from limits.units import CISPR_DETECTORS, Detector, Unit, parse_detector, parse_unit
 from storage.limit_files.sections import (
+    AllowanceClauses,
     Carrier,
     Distance,
     Missing,
@@ -201,6 +202,10 @@ class LimitFile(Section):
     mains_hz: Positive | None = None
     loop_below_mhz: Positive | None = None
     accepts_rms: bool = False
+    allows: AllowanceClauses = AllowanceClauses()
+    ambient_clause: str = ""
+    # The limit is measured in a TEM cell, whose upper frequency bounds it.
+    tem_cell: bool = False
     ambient_clearance_db: Annotated[Number, Field(ge=AMBIENT_CLEARANCE_DB)] = AMBIENT_CLEARANCE_DB
     missing: Missing | None = None
     # The kind of emission that the table is for, in a standard that tells them apart.
@@ -232,6 +237,9 @@ class LimitFile(Section):
             self.mains_hz,
             self.loop_below_mhz,
             self.accepts_rms,
+            self.allows != AllowanceClauses(),
+            self.ambient_clause,
+            self.tem_cell,
             self.ambient_clearance_db != AMBIENT_CLEARANCE_DB,
             self.distance and not self.distance.converts,
             self.distance and (self.distance.closer_needs_reason or self.distance.dispute),

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from limits.allowances import Allowances
 from limits.spans import Span
 from limits.zones import ZoneKind
 
@@ -99,6 +100,29 @@ class Missing(Section):
     below_mhz: Positive
     # What to do about it.
     text: Annotated[str, Field(min_length=1)]
+
+
+class BrushMotor(Section):
+    step_bandwidths: Positive
+    source: Annotated[str, Field(min_length=1)]
+
+
+class AllowanceClauses(Section):
+    """What the standard allows in place of its usual detectors and settings, each with its clause."""
+
+    single_detector: str = ""
+    brush_motor: BrushMotor | None = None
+    reduced_bandwidth: str = ""
+
+    @property
+    def allowances(self) -> Allowances:
+        motor = self.brush_motor
+        return Allowances(
+            single_detector=self.single_detector,
+            brush_motor=motor.source if motor else "",
+            brush_motor_step_bandwidths=motor.step_bandwidths if motor else 0.0,
+            reduced_bandwidth=self.reduced_bandwidth,
+        )
 
 
 class UncertaintyRule(Section):

@@ -130,6 +130,8 @@ class LimitTable:
             mains_hz=file.mains_hz,
             loop_below_hz=_scaled(file.loop_below_mhz, 1e6),
             accepts_rms=file.accepts_rms,
+            allowances=file.allows.allowances,
+            ambient_clause=file.ambient_clause,
             ambient_clearance_db=file.ambient_clearance_db,
             distance_text=file.distance_text,
             ambient_formula=next((each.formula for each in relaxations if each.formula), None),

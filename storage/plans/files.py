@@ -23,7 +23,15 @@ FORMAT = 2
 # release 1 can run.
 FORMAT_2_KEYS = {
     "eut": ("cycle_time_s", "part_number", "hardware_revision"),
-    "limit": ("prescan", "required_margin_db", "distance_reason"),
+    "limit": (
+        "prescan",
+        "required_margin_db",
+        "single_detector",
+        "single_detector_reason",
+        "brush_motor",
+        "reduced_bandwidths",
+        "distance_reason",
+    ),
     "setup": ("checked_on",),
     "procedure": ("overload_check", "ranges"),
 }

@@ -26,6 +26,12 @@ class Eut(Model):
     cycle_time_s: float | None = Field(default=None, gt=0, le=LONGEST_DWELL_S)
 
 
+class ReducedBandwidthPlan(Model):
+    band: str
+    detector: Literal["PK", "QP", "AV"] = "AV"
+    bandwidth_hz: float = Field(ge=1)
+
+
 class LimitPlan(Model):
     """The fields of `LimitChoice` and `Criteria`."""
 
@@ -42,6 +48,10 @@ class LimitPlan(Model):
     highest_peaks: PositiveInt | None = None
     prescan: bool = False
     required_margin_db: NonNegativeFloat = 0.0
+    single_detector: Literal["PK", "QP", "AV"] | None = None
+    single_detector_reason: str = ""
+    brush_motor: bool = False
+    reduced_bandwidths: tuple[ReducedBandwidthPlan, ...] = ()
     # The text of a lab's own limit, which is used if its file no longer exists.
     file_copy: str = ""
 

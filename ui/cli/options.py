@@ -12,14 +12,15 @@ from typer import Argument, Option
 from app.lab.corrections import correction_from
 from app.runs.evaluation import parse_required_margin
 from app.runs.importing import ImportItem
+from limits.allowances import ReducedBandwidth
 from limits.choice import LimitChoice
 from limits.corrections import Correction, CorrectionKind, Interpolation
-from limits.criteria import Criteria, Deviation, find_bands
+from limits.criteria import Criteria, Deviation, find_bands, with_band_names
 from limits.errors import UserError
 from limits.evaluation_settings import EvaluationSettings
 from limits.frequency import HZ_PER_UNIT, parse_frequency, parse_frequency_unit, parse_range
 from limits.no_limit import without_limit
-from limits.units import Detector, parse_detector
+from limits.units import CISPR_DETECTORS, Detector, parse_detector
 from storage.correction_files import CorrectionHints
 from storage.correction_files.scales import StatedAs, parse_length, parse_stated_as
 from storage.limit_files import find_table, load_limit
@@ -173,6 +174,7 @@ _OPTIONS_OF_A_LIMIT = {"figure": "--set"} | {
     for field in (
         *("limit", "range", "bands", "prefer", "band_class", "relax", "impedance", "carrier"),
         *("accept", "accept_deviation", "prescan", "margin", "highest_peaks"),
+        *("single_detector", "single_detector_reason", "brush_motor", "reduced_bandwidth"),
     )
 }
 
@@ -199,6 +201,26 @@ class EvaluationOptions:
     accept: Annotated[bool, Option("--accept", help="Accept deviations in bandwidth, step and time.")] = False
     accept_deviation: Annotated[
         list[str] | None, Option(help="Accept one kind of deviation.", metavar="bandwidth|step|time")
+    ] = None
+    single_detector: Annotated[
+        str | None, Option(help="Require one limit only, where the standard allows it.", metavar="PK|QP|AV")
+    ] = None
+    single_detector_reason: Annotated[
+        str, Option(help="Why one detector is enough. The result states it.")
+    ] = ""
+    brush_motor: Annotated[
+        bool,
+        Option(
+            "--brush-motor",
+            help="The EUT is a brush motor without an electronic control unit, so wider steps are allowed.",
+        ),
+    ] = False
+    reduced_bandwidth: Annotated[
+        list[str] | None,
+        Option(
+            help="A narrower bandwidth where the noise floor is too high despite a preamplifier, "
+            "such as FM=30kHz for AV, or FM:PK=30kHz."
+        ),
     ] = None
     prescan: Prescan = False
     margin: RequiredMargin = None
@@ -263,7 +285,12 @@ class EvaluationOptions:
             highest_peaks=self.highest_peaks,
             prescan=self.prescan,
             required_margin_db=0.0 if self.margin is None else parse_required_margin(self.margin),
+            single_detector=self._single_detector(),
+            single_detector_reason=self.single_detector_reason.strip(),
+            brush_motor=self.brush_motor,
+            reduced_bandwidths=with_band_names(map(_reduced_bandwidth, self.reduced_bandwidth or ()), limit),
         )
+        criteria.require_allowed_by(limit)
         return EvaluationSettings(choice, limit, criteria, self.corrections(scan))
 
     def corrections(self, scan: ScanOptions) -> tuple[Correction, ...]:
@@ -279,6 +306,12 @@ class EvaluationOptions:
         return tuple(
             correction_from(text, kind, hints) for kind, texts in given.items() for text in texts or ()
         )
+
+    def _single_detector(self) -> Detector | None:
+        detector = parsed("--single-detector", self.single_detector, _limit_detector, CISPR_DETECTORS)
+        if bool(detector) != bool(self.single_detector_reason.strip()):
+            raise UserError("--single-detector and --single-detector-reason belong together. Give both.")
+        return detector
 
     def _accepted(self) -> tuple[Deviation, ...]:
         named = [
@@ -349,6 +382,20 @@ def _relaxations(values: list[str] | None) -> tuple[str, ...]:
             entries.append(part if separator else prefix + part)
             prefix = relaxation_id + separator if separator else prefix
     return tuple(entries)
+
+
+def _limit_detector(text: str) -> Detector | None:
+    detector = parse_detector(text)
+    return detector if detector in CISPR_DETECTORS else None
+
+
+def _reduced_bandwidth(text: str) -> ReducedBandwidth:
+    line, _, bandwidth = text.rpartition("=")
+    band, _, name = line.partition(":")
+    detector = _limit_detector(name or "AV")
+    if not (band and detector and (bandwidth_hz := parse_frequency(bandwidth)) >= 1):
+        raise UserError(f'--reduced-bandwidth does not take "{text}". Write it like FM=30kHz or FM:PK=30kHz.')
+    return ReducedBandwidth(band, detector, bandwidth_hz)
 
 
 def _band_class(text: str) -> tuple[str, int]:

@@ -72,9 +72,10 @@ class BandEditor(QWidget):
             row.included.setChecked(criteria.bands is None or band in criteria.bands)
             row.limit_class.select(band_classes.get(band, common_class))
             row.detector.select(band in criteria.quasi_peak_bands)
+            row.detector.setVisible(band in choosable and not criteria.single_detector)
         preferences = {band in criteria.quasi_peak_bands for band in choosable}
         self.prefer.select(preferences.pop() if len(preferences) == 1 else None)
-        self.prefer.setVisible(bool(choosable))
+        self.prefer.setVisible(bool(choosable) and not criteria.single_detector)
 
     def bands(self) -> tuple[str, ...] | None:
         """Return the included bands, or None if all are included."""

@@ -135,7 +135,13 @@ class VerdictBanner(Banner):
         if result.working_trace:
             self._advise([no_verdict_caution(result)])
         elif not measuring:
-            self._advise([note.text for note in result.notes if note.topic is not NoteTopic.REMARK])
+            self._advise(
+                [
+                    note.text
+                    for note in result.notes
+                    if note.topic is not NoteTopic.REMARK or note.kind is NoteKind.ALLOWANCE
+                ]
+            )
             self._offer_next_steps(run)
 
     def _offer_next_steps(self, run: EvaluatedRun) -> None:

@@ -10,6 +10,7 @@ from app.lab.uncertainty import with_lab_figures
 from app.runs.evaluation import parse_required_margin
 from app.runs.typed_values import with_typed
 from app.runs.verdict_text import PRESCAN_CAUTION
+from limits.allowances import Allowances
 from limits.choice import LimitChoice
 from limits.criteria import Criteria, Deviation
 from limits.errors import UserError
@@ -19,6 +20,7 @@ from limits.spans import Span, hull
 from limits.trace import Trace
 from limits.typed_settings import TypedSettings, with_typed_settings
 from storage.limit_files import find_table, load_limit
+from ui.evaluation.allowance_editor import AllowanceEditor
 from ui.evaluation.band_editor import BandEditor
 from ui.evaluation.chain_editor import ChainEditor
 from ui.evaluation.limit_picker import DEFAULT_LIMIT_ID, LimitPicker
@@ -65,6 +67,7 @@ class SettingsEditor(QWidget):
         self.chain = ChainEditor()
         self.typed = TypedSettingsForm()
         self.bands = BandEditor()
+        self.allowances, self.allowance_heading = AllowanceEditor(), heading("Allowed by the standard")
         self.accepted = {each: QCheckBox(each.value.capitalize()) for each in Deviation}
         self.highest_peaks = QSpinBox(suffix=" per band")
         self.highest_peaks.setSpecialValueText("all peaks")
@@ -85,6 +88,7 @@ class SettingsEditor(QWidget):
         self.picker.changed.connect(lambda: self._change_limit(self.picker.choice))
         self.picker.browse_requested.connect(self.browse)
         self.bands.changed.connect(self._change_bands)
+        self.allowances.changed.connect(self._change_allowances)
         self.start.changed.connect(self._change_range)
         self.stop.changed.connect(self._change_range)
         self.whole_button.clicked.connect(lambda: self.set_range(None))
@@ -119,6 +123,8 @@ class SettingsEditor(QWidget):
         layout.addWidget(self.typed)
         layout.addWidget(heading("Bands"))
         layout.addWidget(self.bands)
+        layout.addWidget(self.allowance_heading)
+        layout.addWidget(self.allowances)
         layout.addWidget(heading("Accepted deviations"))
         for box in self.accepted.values():
             layout.addWidget(box)
@@ -144,7 +150,7 @@ class SettingsEditor(QWidget):
 
     def _enable_criteria(self) -> None:
         fields = (self.start, self.stop, self.bands, self.margin, self.prescan, self.highest_peaks)
-        for field in (*fields, *self.accepted.values()):
+        for field in (*fields, self.allowances, *self.accepted.values()):
             field.setEnabled(self._is_limit_used and not self.settings.without_limit)
 
     def set_stored_traces(self, raw: Sequence[Trace], *, imported: bool) -> None:
@@ -165,6 +171,9 @@ class SettingsEditor(QWidget):
             table.class_of(settings.choice.id) if table else None,
             settings.choice.band_classes,
         )
+        limit = self._limit_with_allowances()
+        self.allowances.show_criteria(limit, criteria)
+        self._show_allowances(limit.allowances != Allowances())
         for field, hz in zip((self.start, self.stop), criteria.range_hz or (None, None), strict=True):
             field.set_hz(hz)
         self.whole_button.setEnabled(criteria.range_hz is not None)
@@ -182,6 +191,20 @@ class SettingsEditor(QWidget):
         self.confirmation.setText(f"Signal path confirmed by {criteria.signal_path_confirmed_by}")
         for widget in (self.confirmation, self.withdraw_button):
             widget.setVisible(bool(criteria.signal_path_confirmed_by))
+
+    def _limit_with_allowances(self) -> Limit:
+        """The copy of a limit that release 1 stored does not state what its standard allows."""
+        limit, table = self.settings.limit, self.picker.table
+        if table and limit.allowances == Allowances():
+            return replace(limit, allowances=table.file.allows.allowances)
+        return limit
+
+    def _show_allowances(self, has_any: bool) -> None:
+        self.allowance_heading.setVisible(has_any)
+        self.allowances.setVisible(has_any)
+
+    def _change_allowances(self, criteria: Criteria) -> None:
+        self.change_settings(replace(self.settings, limit=self._limit_with_allowances(), criteria=criteria))
 
     def set_prescan(self, prescan: bool) -> None:
         self._change_criteria(replace(self.settings.criteria, prescan=prescan))

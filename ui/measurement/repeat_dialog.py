@@ -30,7 +30,9 @@ def _describe(plan: Plan) -> str:
         criteria.describe_scope(settings.limit),
         "pre-scan evaluation" if criteria.prescan else "",
         margin_text(criteria.required_margin_db),
-        f"QP in {', '.join(criteria.quasi_peak_bands)}" if criteria.quasi_peak_bands else "",
+        f"QP in {', '.join(criteria.quasi_peak_bands)}"
+        if criteria.quasi_peak_bands and not criteria.single_detector
+        else "",
         f"accepted: {', '.join(criteria.accepted)}" if criteria.accepted else "",
     ]
     return "; ".join(filter(None, parts))

@@ -29,10 +29,14 @@ class _LimitEditor(SettingsEditor):
 
     def __init__(self, settings: EvaluationSettings, plot: Section) -> None:
         self._plot, self._has_deviations = plot, bool(settings.criteria.accepted)
+        criteria = settings.criteria
+        self._has_allowances = bool(
+            criteria.single_detector or criteria.brush_motor or criteria.reduced_bandwidths
+        )
         super().__init__(settings)
 
     def _lay_out(self) -> None:
-        for unused in (self.chain, self.highest_peaks):
+        for unused in (self.chain, self.highest_peaks, self.allowance_heading):
             unused.setParent(self)
             unused.hide()
         self.template_button = TemplateButton()
@@ -50,6 +54,11 @@ class _LimitEditor(SettingsEditor):
         )
         deviations.addLayout(row_layout(*self.accepted.values()))
         self.advanced = Advanced("accepted deviations", deviations, is_open=self._has_deviations)
+        self.allowed = Advanced(
+            "single detector, steps and bandwidth",
+            row_layout(self.allowances, stretched=self.allowances),
+            is_open=self._has_allowances,
+        )
         left = QWidget()
         column = QVBoxLayout(left)
         column.setContentsMargins(0, 0, 0, 0)
@@ -58,6 +67,7 @@ class _LimitEditor(SettingsEditor):
         bands, right = column_of(self.bands), QVBoxLayout()
         right.addWidget(Section("Bands", bands, stretched=bands), 1)
         right.addWidget(Section("Range and evaluation", ends, self._evaluation_layout()))
+        right.addWidget(self.allowed)
         right.addWidget(self.advanced)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -72,6 +82,9 @@ class _LimitEditor(SettingsEditor):
         editor.edit_new(template)
         editor.saved.connect(self.use_limit)
         editor.open()
+
+    def _show_allowances(self, has_any: bool) -> None:
+        self.allowed.setVisible(has_any)
 
 
 class LimitPage(Page):
@@ -113,6 +126,8 @@ class LimitPage(Page):
             sentences.append("The heavy lines must be met.")
         if scene.lines and scene.other_lines:
             sentences.append("The thin, pale lines are not evaluated.")
+        if "cell_upper_hz" in self.editor.picker.parameters.fields and not limit.cell_upper_hz:
+            sentences.append("Enter the TEM cell's upper frequency, since no reading above it is valid.")
         sentences += [f"{text.rstrip('.')}." for text in limit.adjustments]
         self.remarks.setText(" ".join([*sentences, *limit.remarks]))
 

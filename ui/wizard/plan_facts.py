@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from app.plans.draft import Draft
 from app.runs.list_text import part_text
+from app.runs.verdict_text import reduced_bandwidths_text
 from limits.frequency import format_duration, format_frequency, format_range
 from storage.plans.plan import ScanRange
 from ui.widgets.fields import empty
@@ -31,7 +32,10 @@ def limit_and_setup_facts(draft: Draft) -> dict[str, str]:
     return {
         "Limit": limit.title,
         "Scope": criteria.describe_scope(limit),
-        "Evaluated with QP": ", ".join(criteria.quasi_peak_bands),
+        "Evaluated with QP": "" if criteria.single_detector else ", ".join(criteria.quasi_peak_bands),
+        "Reason for one detector": criteria.single_detector_reason,
+        "Wider steps": "for a brush motor without electronics" if criteria.brush_motor else "",
+        "Reduced bandwidth": reduced_bandwidths_text(criteria),
         "Evaluation": "pre-scan with PK only, not a compliance result" if criteria.prescan else "",
         "Required margin": f"{criteria.required_margin_db:g} dB" if criteria.required_margin_db else "",
         "Accepted deviations": ", ".join(criteria.accepted),

@@ -96,7 +96,7 @@ def test_prescan_and_finals_give_a_full_scans_verdict_in_a_twentieth_of_its_time
             for line in run.required_lines
             for segment in receiver.split(
                 request_for(
-                    row_for(line, run.settings.limit, [line.detector]),
+                    row_for(line, run.settings, [line.detector]),
                     [line.detector],
                     Frontend(),
                     receiver.capabilities,

@@ -109,7 +109,10 @@ def test_the_scope_of_an_import_names_a_single_polarisation_or_line():
     assert result_of("cispr11-2004/mains/group1-classb", [scan(PK, position="N")], None).scope == "N only"
 
 
-@pytest.mark.parametrize(("table", "version"), [("cispr25-2008/voltage", 1), ("cispr32/mains/classb", 2)])
+@pytest.mark.parametrize(
+    ("table", "version"),
+    [("cispr25-2016/voltage", 1), ("cispr25-2008/voltage", 2), ("cispr32/mains/classb", 2)],
+)
 def test_a_copy_is_written_in_the_oldest_format_that_has_its_keys(tmp_path, table, version):
     path = tmp_path / "copy.toml"
     write_limit_file(path, find_table(table).file)

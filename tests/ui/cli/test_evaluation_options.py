@@ -132,3 +132,21 @@ def test_a_series_names_a_prescan_and_a_required_margin(emcbench, tmp_path):
     units = [write_scan(tmp_path / f"{av}.csv", av=av, stop_hz=300e3) for av in (30, 31, 32)]
     done = emcbench("series", *units, *LW, "--prescan", "--margin", "3", "--json").json
     assert (done["prescan"], done["required_margin_db"]) == (True, 3)
+
+
+@pytest.mark.parametrize(
+    ("options", "status"),
+    [
+        ([], 1),
+        (["--single-detector", "pk", "--single-detector-reason", "Brush motor", "--brush-motor"], 0),
+        (["--single-detector", "PK"], 2),
+        (["--single-detector", "RMS", "--single-detector-reason", "Brush motor"], 2),
+        (["--reduced-bandwidth", "lw=1kHz", "--reduced-bandwidth", "LW:PK=1kHz"], 1),
+        (["--reduced-bandwidth", "LW=120kHz"], 2),
+        (["--reduced-bandwidth", "1kHz"], 2),
+        (["--set", "cell_upper_hz=100MHz"], 2),
+    ],
+)
+def test_the_standards_allowances_are_options(emcbench, tmp_path, options, status):
+    motor = write_scan(tmp_path / "motor.csv", pk=65, av=55, stop_hz=300e3)
+    assert emcbench("check", motor, *LW, *options).status == status
