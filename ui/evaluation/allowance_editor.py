@@ -46,13 +46,13 @@ class AllowanceEditor(QWidget):
             [("AV, and PK or QP", None), *((f"{each} only", each) for each in CISPR_DETECTORS)]
         )
         self.reason = QLineEdit(placeholderText="required, such as: brush motor")
-        self.brush_motor = QCheckBox("Brush motor without electronics")
+        self.brush_motor = QCheckBox("Wider steps: brush motor without ECU")
         self.bandwidths, self.bandwidth_button = text_label(), push_button("Reduce…")
         self._bandwidth_row = row_layout(self.bandwidths, self.bandwidth_button, stretched=self.bandwidths)
         self._form = form_layout(self)
         self._form.addRow("Detectors", self.detector)
         self._form.addRow("Reason", self.reason)
-        self._form.addRow("Wider steps", self.brush_motor)
+        self._form.addRow(self.brush_motor)
         self._form.addRow("Bandwidth", self._bandwidth_row)
 
         self.detector.activated.connect(self._choose_detector)
