@@ -82,7 +82,7 @@ def read_zero_span(path: Path, *, absolute: bool = False) -> Recording:
         )
     is_dbuv = level_unit and level_unit["dbuv"]
     levels_dbm = levels - DBM_TO_DBUV if is_dbuv else levels
-    return Recording(times * seconds, levels_dbm, path.name, simulated=_is_simulated(sheet))
+    return Recording(times * seconds, levels_dbm, path.name, simulated=is_simulated(sheet))
 
 
 def read_pattern(path: Path) -> Recording:
@@ -91,10 +91,10 @@ def read_pattern(path: Path) -> Recording:
     headings, degrees, levels = _columns(sheet)
     if "rad" in headings[0].lower().replace("grad", "") or np.abs(degrees).max() > 360:
         raise UserError(f"{path.name}: its first column must be the angle in degrees, from −90 to 90.")
-    return Recording(degrees, levels, path.name, simulated=_is_simulated(sheet))
+    return Recording(degrees, levels, path.name, simulated=is_simulated(sheet))
 
 
-def _is_simulated(sheet: Sheet) -> bool:
+def is_simulated(sheet: Sheet) -> bool:
     return any("SIMULATED" in line.upper() for line in sheet.lines[:50])
 
 

@@ -7,10 +7,12 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from app.lab.equipment_checks import follow_renaming
 from limits.corrections import Correction, CorrectionKind, EquipmentRecord
 from storage.correction_files import CorrectionHints, read_correction
 from storage.plans.equipment import Equipment
 from storage.plans.files import read_plan
+from storage.project.assessment_copying import copy_equipment_checks
 from storage.project.file import SUFFIX, Project, destination_so_far
 from storage.project.location import Location
 from storage.project.records import RunSummary
@@ -42,10 +44,13 @@ def free_name(name: str, names: Sequence[str]) -> str:
 def store_equipment(project_path: Path, item: Equipment, former_name: str | None = None) -> Equipment:
     """Store and return `item`, which replaces `former_name`. If its name is in use, it gets a number."""
     project_path.parent.mkdir(parents=True, exist_ok=True)
-    library = Project(project_path, create=True).equipment
-    others = [each.name for each in library.items() if each.name != former_name]
-    item = item.model_copy(update={"name": free_name(item.name, others)})
-    library.put(item, former_name)
+    project = Project(project_path, create=True)
+    others = {each.name: each for each in project.equipment.items()}
+    former = others.pop(former_name or "", None)
+    item = item.model_copy(update={"name": free_name(item.name, list(others))})
+    project.equipment.put(item, former_name)
+    if former:
+        follow_renaming(project, former, item)
     return item
 
 
@@ -55,15 +60,21 @@ def remove_equipment(project_path: Path, name: str) -> None:
 
 
 def take_over(project_path: Path, source: Path) -> list[Equipment]:
-    """Copy the equipment of another project or of a plan file, and return the new items as stored."""
+    """Copy the equipment of another project or of a plan file, and return the new items as stored.
+
+    A project's checks of equipment come with it.
+    """
     is_project = source.suffix.lower() == SUFFIX
     offered = Project(source).equipment.items() if is_project else read_plan(source).equipment
     known = library_of(project_path)
-    return [
+    stored = [
         store_equipment(project_path, item)
         for item in offered
         if not any(_is_copy(each, item) for each in known)
     ]
+    if is_project and offered and source != project_path:
+        copy_equipment_checks(Project(source), Project(project_path))
+    return stored
 
 
 def _is_copy(stored: Equipment, item: Equipment) -> bool:

@@ -38,7 +38,7 @@ def clause_row(assessment: Assessment) -> list[Cell]:
 
 def _title(record: AssessmentRecord) -> str:
     """The clause follows the title, so that it is not taken for the number of a section."""
-    title = ", ".join(filter(None, [record.title, record.condition]))
+    title = ", ".join(filter(None, [record.title, record.item.name if record.item else "", record.condition]))
     return f"{title} (clause {record.clause})" if record.clause else title
 
 

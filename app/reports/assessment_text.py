@@ -19,16 +19,14 @@ def check_cells(check: Check) -> list[str]:
 
 
 def subject(record: AssessmentRecord) -> str:
-    return " · ".join(filter(None, [record.standard, record.eut, record.sample, record.condition]))
+    item = record.item
+    tested = [item.label, f"checked on {item.checked_on}"] if item else [record.eut, record.sample]
+    return " · ".join(filter(None, [record.standard, *tested, record.condition]))
 
 
 def headline(record: AssessmentRecord) -> str:
     """Return a description of the check that decides the verdict."""
-    if (worst := record.outcome.worst) is None:
-        return "Nothing has been checked yet."
-    figures = f"{worst.value_text}, limit {worst.limit_text}" if worst.relation else ""
-    details = ". ".join(filter(None, [figures, worst.remark]))
-    return f"{worst.name}: {details}" if details else worst.name
+    return record.outcome.headline
 
 
 def verdict_line(assessment: Assessment, separator: str) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from app.runs.record_text import result_text
+from limits.assessments.equipment import EQUIPMENT_TESTS
 from storage.project.file import Project
 from storage.project.records import AssessmentSummary, RunSummary
 from storage.project.report_records import ReportContents, ReportedAssessment, ReportedRun
@@ -107,4 +108,5 @@ def outdated_results(contents: ReportContents, present: Reportable) -> list[str]
 
 
 def assessment_name(assessment: AssessmentSummary) -> str:
-    return ", ".join(filter(None, [assessment.name, assessment.condition, assessment.eut]))
+    subject = assessment.sample if assessment.test_id in EQUIPMENT_TESTS else assessment.eut
+    return ", ".join(filter(None, [assessment.name, assessment.condition, subject]))

@@ -11,6 +11,7 @@ from app.reports.assessment_chapter import assessment_chapter
 from app.reports.blocks import Block, Contents, End, Heading, Paragraph, Report, Table, labelled, numbered
 from app.reports.comparison_chapter import comparison_chapter, open_comparisons
 from app.reports.decision_rule import decision_rule_section
+from app.reports.equipment_checks import checks_chapter
 from app.reports.omitted import Omitted, omitted_results
 from app.reports.options import ReportOptions
 from app.reports.reported_results import ReportedResult, open_results, run_to_report
@@ -52,9 +53,14 @@ class Subjects:
         return [each for group in self.groups.values() for each in group]
 
     @property
+    def equipment_checks(self) -> list[Assessment]:
+        """They are in no group, since they are not results of an EUT."""
+        return [each for each in self.recorded_at if each.record.item]
+
+    @property
     def simulated(self) -> bool:
         return any(each.evaluated_run.result.simulated for each in self.results.values()) or any(
-            each.simulated for each in self.assessments
+            each.simulated for each in self.recorded_at
         )
 
 
@@ -78,9 +84,10 @@ def compose(
 
 
 def report_with(project: Project, options: ReportOptions, subjects: Subjects, body: list[Block]) -> Report:
-    """Return the report that has the chapters of `body`, and after them those of the comparisons."""
+    """Return the report that has the chapters of `body`, then the comparisons and equipment checks."""
     comparisons = open_comparisons(project, options.comparisons)
-    body = numbered([*body, *(block for each in comparisons for block in comparison_chapter(each))])
+    body = [*body, *(block for each in comparisons for block in comparison_chapter(each))]
+    body = numbered([*body, *checks_chapter(subjects.equipment_checks, subjects.recorded_at)])
 
     fields, revisions, head = options.fields, options.revisions, options.letterhead
     title = fields.title.strip() or DEFAULT_TITLE
@@ -128,8 +135,9 @@ def open_subjects(project: Project, options: ReportOptions, progress: Callable[[
         for each in options.assessment_ids
     }
     for each in recorded_at:
-        groups.setdefault((each.record.standard, each.record.eut, each.record.sample), []).append(each)
-    if not (results or groups):
+        if not each.record.item:
+            groups.setdefault((each.record.standard, each.record.eut, each.record.sample), []).append(each)
+    if not (results or recorded_at):
         nothing = f"{project.path.name} has nothing to report. Measure or import a run first."
         raise UserError("\n".join(damage) or nothing)
     not_opened = set(options.run_ids) - {each.run.id for each in results}
@@ -161,11 +169,15 @@ def _summary(project: Project, options: ReportOptions, subjects: Subjects) -> It
     rows = [summary.run_row(number, each, reported_ids, subjects.runs) for number, each in results.items()]
     rows += [summary.group_row(number, group, project) for number, group in subjects.groups.items()]
     yield Heading("Summary of verdicts", 1)
-    yield Table(summary.HEADINGS, rows, "Verdicts").without_empty_columns()
+    verdicts = Table(summary.HEADINGS, rows, "Verdicts")
+    yield verdicts.without_empty_columns() if rows else verdicts
+    if not rows:
+        yield Paragraph("This report contains only checks of the test equipment, and no result of an EUT.")
     for cause in (*subjects.omitted.fails, *subjects.omitted.damaged, *subjects.damage):
         yield Paragraph(f"Not reported: {cause}", Verdict.FAIL)
     evaluated_runs = {number: each.evaluated_run for number, each in results.items()}
-    yield from decision_rule_section(fields.decision_rule, evaluated_runs, list(subjects.groups))
+    if rows:
+        yield from decision_rule_section(fields.decision_rule, evaluated_runs, list(subjects.groups))
     yield from general.items_section(fields)
     yield from general.text_section("Results from an outside provider", fields.outside_results)
     yield from general.text_section("Remarks", fields.remarks)
@@ -212,7 +224,8 @@ def _cover_facts(options: ReportOptions, subjects: Subjects, issued_on: str) -> 
 
 def _recording_period(subjects: Subjects) -> str:
     """An assessment has no date of measurement, so the cover states the days on which they were stored."""
-    days = sorted(f"{at:%Y-%m-%d}" for each, at in subjects.recorded_at.items() if not each.record.planned)
+    done = [each for each in subjects.assessments if not each.record.planned]
+    days = sorted(f"{subjects.recorded_at[each]:%Y-%m-%d}" for each in done)
     return " to ".join(dict.fromkeys(days[:1] + days[-1:]))
 
 

@@ -25,6 +25,7 @@ from app.reports.blocks import (
 )
 from app.reports.content import Subjects, open_subjects, report_with
 from app.reports.decision_rule import VERDICTS, decision_rule_section
+from app.reports.equipment_checks import checks_section
 from app.reports.limit_table import limit_section
 from app.reports.options import ReportOptions
 from app.reports.reading_tables import marker_section
@@ -32,6 +33,7 @@ from app.reports.run_chapter import no_longer_of_record
 from app.reports.run_text import NOT_STATED
 from app.reports.setup_sections import ambient_rows, correction_rows, equipment_rows, settings_rows
 from app.reports.traceability import traceability_section
+from app.runs.checked_equipment import failed_check_warnings
 from app.runs.evaluated_run import EvaluatedRun, Status
 from app.runs.peak_lists import every_peak
 from app.runs.used_equipment import overdue_equipment
@@ -161,6 +163,7 @@ def _run_chapter(project: Project, run: EvaluatedRun) -> Iterator[Block]:
 
     yield from limit_section(run)
     yield from marker_section(run)
+    yield from checks_section(run)
 
 
 def _run_facts(run: EvaluatedRun, sources: Sequence[str]) -> Table:
@@ -235,6 +238,7 @@ def _notes(run: EvaluatedRun) -> Table:
         deviations.append("None was recorded.")
     first = len(result.notes_on(NoteTopic.ACTION_REQUIRED))
     rows[first:first] = [("Deviation", text) for text in deviations]
+    rows += [("Warning", text) for text in failed_check_warnings(run)]
     if "uncertainty_db" not in run.settings.choice.parameters:
         rows.append(("Uncertainty", "It is not stated, and the verdict makes no allowance for it."))
     return labelled(*rows, ("Engineer's notes", run.details.notes.strip()))

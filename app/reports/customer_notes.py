@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from app.reports.stored_wording import for_the_customer, is_for_the_operator, with_kind
+from app.runs.checked_equipment import failed_check_warnings
 from app.runs.evaluated_run import EvaluatedRun, Status
 from app.runs.record_text import EARLIER_FAIL, result_text
 from app.runs.records import fails_replaced_by_migration
@@ -104,6 +105,8 @@ def customer_notes(run: EvaluatedRun) -> list[CustomerNote]:
         if _is_for_the_customer(note, run):
             groups.setdefault((note.topic, note.kind), []).append(note)
     found = [] if result.working_trace else list(_other_results(run))
+    if warnings := failed_check_warnings(run):
+        found.append(CustomerNote(NoteHeading.WARNING, tuple(warnings)))
     found += [_grouped(notes, run) for notes in groups.values()]
     if result.scope != WHOLE_LIMIT and not result.working_trace:
         found.append(CustomerNote(NoteHeading.SCOPE, (f"The verdict covers only: {result.scope}.",)))

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from app.reports.chosen_results import assessment_name
 from app.runs.overview import unresolved_entries
 from app.runs.record_text import result_text
+from limits.result import Verdict
 from storage.project.report_records import ProjectCopy, ReportContents, ReportedRun
 
 # The names of a report's entries in the window.
@@ -60,9 +61,17 @@ def changes_between(
         *_assessments(before, after),
         *_comparisons(before, after),
         *_runs(copy_before, copy_after),
+        *_failed_equipment(copy_before, copy_after),
         *_other_results(before, copy_before, after, copy_after),
         *_entries(before, after),
     ]
+
+
+def _failed_equipment(before: ProjectCopy, after: ProjectCopy) -> Iterator[str]:
+    known = {each.identity for each in before.equipment_checks if each.verdict is Verdict.FAIL}
+    for each in after.equipment_checks:
+        if each.verdict is Verdict.FAIL and not each.replaced and each.identity not in known:
+            yield f"{each.item.name} failed a check on {each.item.checked_on}: {each.title}."
 
 
 def _entries(before: ReportContents, after: ReportContents) -> Iterator[str]:

@@ -16,6 +16,7 @@ from app.reports.blocks import (
     labelled,
 )
 from app.reports.customer_notes import NoteHeading, customer_notes
+from app.reports.equipment_checks import checks_section
 from app.reports.limit_table import limit_section
 from app.reports.reading_tables import band_section, marker_section, reading_sections
 from app.reports.setup_sections import (
@@ -52,6 +53,7 @@ def run_chapter(number: int, project: Project, run: EvaluatedRun, all_peaks: boo
     yield from settings_section(run)
     yield from ambient_section(run)
     yield from equipment_section(run)
+    yield from checks_section(run)
     yield from corrections_section(run)
     project.photos.require_intact(run_id)
     photos = [Photo(photo.content, photo.caption) for photo in project.photos.of_run(run_id)]

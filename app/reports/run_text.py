@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal
 
+from app.runs.checked_equipment import failed_check_mark
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.typed_values import format_measuring_date
 from app.runs.verdict_text import STATUS_CAUTIONS, margin_text, narrowed_scope
@@ -45,6 +46,7 @@ def qualification(run: EvaluatedRun) -> str:
         "; ".join(narrowed_scope(run)),
         margin_text(run.result.required_margin_db),
         "with deviations" if run.result.notes_on(NoteTopic.DEVIATION) else "",
+        failed_check_mark(run),
     ]
     return ", ".join(filter(None, parts))
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from app.lab.equipment_checks import known_checks
 from app.lab.letterhead import Letterhead
 from app.lab.report_entries import remember_lab_entries
 from app.reports.chosen_results import Reportable, outdated_results, reportable_in, with_choice
@@ -234,4 +235,5 @@ def _copy_of(project: Project, contents: ReportContents) -> ProjectCopy:
         tuple(copies),
         tuple(project.assessments.summaries()),
         tuple(project.assessments.summaries(deleted=True)),
+        equipment_checks=known_checks(project),
     )

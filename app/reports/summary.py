@@ -9,6 +9,7 @@ from app.reports.traceability import superseded_fails
 from app.runs.kept_series import SERIES_TEST_ID
 from app.runs.record_text import result_text
 from app.runs.used_equipment import overdue_equipment
+from limits.assessments.equipment import EQUIPMENT_TESTS
 from limits.assessments.record import Assessment, RunResult
 from limits.result import worst_verdict
 from storage.project.file import Project
@@ -57,7 +58,11 @@ def _group_qualifications(group: list[Assessment], project: Project) -> Iterator
 def _count_of_group(group: list[Assessment], summaries: Iterable[AssessmentSummary]) -> int:
     first = group[0].record
     key = (first.standard, first.eut, first.sample)
-    return sum((each.standard, each.eut, each.sample) == key for each in summaries)
+    return sum(
+        (each.standard, each.eut, each.sample) == key
+        for each in summaries
+        if each.test_id not in EQUIPMENT_TESTS
+    )
 
 
 def _other_results(run: RunSummary, reported_ids: Collection[int], runs: dict[int, RunSummary]) -> list[str]:

@@ -11,7 +11,7 @@ from limits.trace import CorrectedTrace, Trace
 from limits.typed_settings import with_typed_settings
 from storage.plans.plan import Plan
 from storage.project.audit import now
-from storage.project.records import Marker, Repeat, ResultSummary, RunDetails
+from storage.project.records import EquipmentCheck, Marker, Repeat, ResultSummary, RunDetails
 
 
 class Status(Enum):
@@ -47,6 +47,8 @@ class EvaluatedRun:
     # All stored results of the run, oldest first, at the time when it was opened.
     history: tuple[ResultSummary, ...] = ()
     repeats: tuple[Repeat, ...] = ()
+    # The checks of any equipment that were known when it was opened, oldest first.
+    equipment_checks: tuple[EquipmentCheck, ...] = ()
 
     @property
     def completed_raw(self) -> tuple[Trace, ...]:

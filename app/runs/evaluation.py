@@ -58,7 +58,14 @@ def evaluate_traces(
 def evaluate_again(run: EvaluatedRun, settings: EvaluationSettings) -> EvaluatedRun:
     """Return the same run, evaluated with other settings. Nothing is stored."""
     again = evaluate_traces(run.details, run.raw, settings, log=run.log, unfinished=run.unfinished)
-    return replace(again, markers=run.markers, plan=run.plan, run_id=run.run_id, repeats=run.repeats)
+    return replace(
+        again,
+        markers=run.markers,
+        plan=run.plan,
+        run_id=run.run_id,
+        repeats=run.repeats,
+        equipment_checks=run.equipment_checks,
+    )
 
 
 def prescan_would_answer(run: EvaluatedRun) -> bool:

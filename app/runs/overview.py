@@ -9,6 +9,7 @@ from math import inf
 from app.plans.evaluation_settings import settings_of_plan
 from app.runs.record_text import DAMAGED, class_of
 from app.runs.verdict_text import margin_text
+from limits.assessments.equipment import EQUIPMENT_TESTS
 from limits.criteria import WHOLE_LIMIT
 from limits.errors import UserError
 from limits.result import Verdict, verdict_label
@@ -291,7 +292,14 @@ def _entry_of(run: RunSummary, result: ResultSummary) -> Entry:
 
 def _of_assessments(project: Project) -> Iterator[Entry]:
     """A clause is one cell over all its conditions, so one that is still planned keeps it INCOMPLETE."""
-    listed = project.assessments.summaries()
+    listed, deleted = (
+        [
+            each
+            for each in project.assessments.summaries(deleted=is_deleted)
+            if each.test_id not in EQUIPMENT_TESTS
+        ]
+        for is_deleted in (False, True)
+    )
     begun = {(each.eut, each.sample, each.test_id) for each in listed if each.verdict}
     for each in listed:
         waiting = Verdict.INCOMPLETE if (each.eut, each.sample, each.test_id) in begun else None
@@ -304,7 +312,7 @@ def _of_assessments(project: Project) -> Iterator[Entry]:
             simulated=each.simulated,
             assessment_id=each.id,
         )
-    for each in project.assessments.summaries(deleted=True):
+    for each in deleted:
         test = (each.standard, each.name, "")
         yield Entry((each.eut, each.sample), test, each.verdict, name=each.condition, deleted=True)
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from app.lab.equipment_checks import known_checks
 from app.plans.checklist import checklist_rows
 from app.runs.evaluated_run import EvaluatedRun, Status
 from app.runs.evaluation import evaluate_again
@@ -32,7 +33,8 @@ def store_run(
         sources=sources, log=run.log, unfinished=run.unfinished, plan=run.plan,
         checklist=checklist, repeats=run.repeats, only_if_new=only_if_new,
     )  # fmt: skip
-    return replace(run, run_id=run_id, result_id=project.results.history(run_id)[-1].id)
+    result_id = project.results.history(run_id)[-1].id
+    return replace(run, run_id=run_id, result_id=result_id, equipment_checks=known_checks(project))
 
 
 def find_run_with_file(project: Project, path: Path) -> int | None:
@@ -81,6 +83,7 @@ def open_run(project: Project, run_id: int, result_id: int | None = None) -> Eva
         status=Status.RECORD if stored.summary.status is ResultStatus.RECORD else Status.EARLIER,
         history=tuple(project.results.history(run_id)),
         repeats=run.repeats,
+        equipment_checks=known_checks(project),
     )
 
 

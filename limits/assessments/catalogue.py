@@ -2,6 +2,7 @@
 
 from limits.assessments import cispr11, cispr25, clicks, tl965
 from limits.assessments.en300440 import device, envelope, lab, pattern, power, receiver, rfid, scans, timing
+from limits.assessments.equipment import EQUIPMENT_TESTS
 
 TESTS = {
     test.id: test
@@ -33,5 +34,6 @@ TESTS = {
         cispr25.DEGRADATION,
         clicks.CLICKS,
         cispr11.ISM_FREQUENCY,
+        *EQUIPMENT_TESTS.values(),
     )
 }

@@ -18,6 +18,11 @@ class FieldKind(Enum):
     SPECTRUM = auto()
     TIME = auto()
     PATTERN = auto()
+    # Curves of equipment against Hz: in Ω, a site's attenuation and S21 in dB, and in dBΩ.
+    IMPEDANCE = auto()
+    ATTENUATION = auto()
+    TRANSMISSION = auto()
+    TRANSFER_IMPEDANCE = auto()
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from enum import StrEnum
 
 from limits.assessments.quantities import format_quantity
@@ -102,6 +103,8 @@ class ChartCurve:
     label: str
     offset_db: float = 0.0
     is_limit: bool = False
+    # The x and y of a calculated curve, which has no recording and no key.
+    points: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,8 @@ class Chart:
     curves: tuple[ChartCurve, ...]
     levels: tuple[ReferenceLine, ...] = ()
     marks: tuple[ReferenceLine, ...] = ()
+    # With this, the chart shows just these frequencies, on a logarithmic axis.
+    log_range_hz: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -142,6 +147,15 @@ class AssessmentResult:
         deciding = [check for check in self.checks if check.verdict is self.verdict]
         in_db = [check for check in deciding if check.unit.startswith("dB") and check.margin is not None]
         return min(in_db, key=lambda check: check.margin or 0.0) if in_db else next(iter(deciding), None)
+
+    @property
+    def headline(self) -> str:
+        """Return a description of the check that decides the verdict."""
+        if (worst := self.worst) is None:
+            return "Nothing has been checked yet."
+        figures = f"{worst.value_text}, limit {worst.limit_text}" if worst.relation else ""
+        details = ". ".join(filter(None, [figures, worst.remark]))
+        return f"{worst.name}: {details}" if details else worst.name
 
     @property
     def margin_db(self) -> float | None:
@@ -191,6 +205,32 @@ class Measured:
 
 
 @dataclass(frozen=True)
+class CheckedItem:
+    """The item of the equipment library that an assessment checks, and the day of the check."""
+
+    name: str
+    category: str
+    serial: str
+    checked_on: date
+    former_names: tuple[str, ...] = ()
+
+    def is_same_as(self, name: str, category: str, serial: str) -> bool:
+        """Serial numbers decide if both items have one. Otherwise their names do."""
+        serials = ["".join(filter(str.isalnum, each)).casefold() for each in (self.serial, serial)]
+        # A text such as "none" or "n/a" is not a serial number.
+        if category == self.category and all(any(map(str.isdigit, each)) for each in serials):
+            return serials[0] == serials[1]
+        return name.strip().casefold() in {
+            each.strip().casefold() for each in (self.name, *self.former_names)
+        }
+
+    @property
+    def label(self) -> str:
+        """Return the name with the serial number."""
+        return f"{self.name} (serial number {self.serial})" if self.serial else self.name
+
+
+@dataclass(frozen=True)
 class AssessmentRecord:
     test_id: str
     title: str
@@ -209,6 +249,8 @@ class AssessmentRecord:
     planned: bool = False
     # The declaration that added this test when it was changed. The tests of its first plan have None.
     declaration_id: int | None = None
+    # Only a check of equipment has this. It has no EUT.
+    item: CheckedItem | None = None
 
     @property
     def name(self) -> str:

@@ -2,12 +2,13 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import Connection, insert, select, update
 
+from limits.assessments.equipment import EQUIPMENT_TESTS
 from limits.errors import UserError
 from storage.project import schema
 from storage.project.changes import log_change
@@ -35,13 +36,22 @@ class _WholeAssessment:
     links: dict[int, tuple[str, str]]
 
 
-def copy_assessments(source: Project, target: Project) -> tuple[Copied, ...]:
+def copy_equipment_checks(source: Project, target: Project) -> tuple[Copied, ...]:
+    """Copy only the checks of equipment, which go wherever runs or equipment go."""
+    return copy_assessments(source, target, EQUIPMENT_TESTS)
+
+
+def copy_assessments(
+    source: Project, target: Project, test_ids: Collection[str] | None = None
+) -> tuple[Copied, ...]:
     """Copy them in their order and in one transaction, since a test belongs to the declaration before it."""
     outcomes: list[Copied] = []
     readable: list[_WholeAssessment] = []
     for row in sorted(
         [*source.assessments.summaries(), *source.assessments.summaries(deleted=True)], key=lambda row: row.id
     ):
+        if test_ids is not None and row.test_id not in test_ids:
+            continue
         try:
             readable.append(_read(source, row.id))
         except (ProjectLockedError, ServerUnreachableError):

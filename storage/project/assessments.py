@@ -104,6 +104,8 @@ def _summary_of(assessment: Assessment) -> dict[str, object]:
     texts = {
         name: getattr(record, name) for name in ("test_id", "name", "standard", "eut", "sample", "condition")
     }
+    if record.item:
+        texts["sample"] = record.item.name
     verdict = None if record.planned else record.outcome.verdict
     return texts | {
         "verdict": verdict,

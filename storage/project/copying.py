@@ -12,7 +12,7 @@ from sqlalchemy import ColumnElement, Connection, select
 
 from limits.errors import UserError
 from storage.project import audit, schema
-from storage.project.assessment_copying import copy_assessments
+from storage.project.assessment_copying import copy_assessments, copy_equipment_checks
 from storage.project.changes import log_change
 from storage.project.copy_records import Copied, CopyOutcome, CopyReport, counted
 from storage.project.errors import DamagedRunError
@@ -93,7 +93,10 @@ def copy_runs(
         runs.append(_attempt(source, target, run_id, move))
         on_run(runs[-1], len(chosen))
     stopped = len(runs) < len(chosen)
-    assessments = copy_assessments(source, target) if run_ids is None and not stopped else ()
+    is_whole_project = run_ids is None and not stopped
+    assessments = (
+        copy_assessments(source, target) if is_whole_project else copy_equipment_checks(source, target)
+    )
     return CopyReport(_with_remarks_on_superseding(target, runs), assessments, stopped)
 
 

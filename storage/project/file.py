@@ -14,6 +14,7 @@ from storage.project.errors import EmptyArchiveError
 from storage.project.location import Location
 from storage.project.named_items import NamedItemStore
 from storage.project.photos import Photos
+from storage.project.records import EquipmentCheck
 from storage.project.report_records import ProjectCopy, ReportContents
 from storage.project.reports import Reports
 from storage.project.results import Results
@@ -45,6 +46,8 @@ class Project:
         self.euts = NamedItemStore(database, schema.eut, Eut)
         self.plans = NamedItemStore(database, schema.plan, Plan)
         self.equipment = NamedItemStore(database, schema.equipment, Equipment)
+        # Only in a project as it was issued: the checks of equipment that were known then.
+        self.checks_as_issued: tuple[EquipmentCheck, ...] | None = None
 
     def as_issued(self, contents: ReportContents, then: ProjectCopy) -> "Project":
         """Return the project for reading, with its runs and assessments as a report's revision has them."""
@@ -53,6 +56,7 @@ class Project:
         project.results = ResultsAsIssued(self.database, then)
         project.photos = PhotosAsIssued(self.database, then)
         project.assessments = AssessmentsAsIssued(self.database, then, contents)
+        project.checks_as_issued = then.equipment_checks
         return project
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 
+from limits.assessments.record import CheckedItem
 from limits.criteria import Configuration
 from limits.evaluation_settings import EvaluationSettings
 from limits.lines import NO_LIMIT_ID
@@ -261,12 +262,39 @@ class AssessmentSummary:
     name: str
     standard: str
     eut: str
+    # For a check of equipment, the name of the item.
     sample: str
     condition: str
     # None while it is only planned.
     verdict: Verdict | None
     margin_db: float | None
     simulated: bool
+
+
+@dataclass(frozen=True)
+class EquipmentCheck:
+    """The result of an assessment that checks an item of equipment."""
+
+    # That of its assessment, which is the same in every project.
+    identity: str
+    item: CheckedItem
+    # The test, with what tells it from the item's other checks, such as a site's distance.
+    title: str
+    verdict: Verdict
+    finding: str
+    # When this result was first stored, and when the assessment last changed.
+    found_at: datetime
+    changed_at: datetime
+    simulated: bool = False
+    deleted: bool = False
+    # It is a FAIL in an earlier version of the assessment.
+    replaced: bool = False
+    # None if it is stored in another project.
+    assessment_id: int | None = None
+
+    @property
+    def counts_as_pass(self) -> bool:
+        return self.verdict is Verdict.PASS and not (self.simulated or self.deleted)
 
 
 @dataclass(frozen=True)

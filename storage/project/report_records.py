@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from limits.result import Note
 from storage.project.records import (
     AssessmentSummary,
+    EquipmentCheck,
     Marker,
     Repeat,
     ResultSummary,
@@ -82,6 +83,7 @@ class ProjectCopy:
     reported_runs: tuple[RunCopy, ...]
     assessments: tuple[AssessmentSummary, ...]
     deleted_assessments: tuple[AssessmentSummary, ...]
+    equipment_checks: tuple[EquipmentCheck, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,14 @@ from PySide6.QtCore import Qt
 from app.measurement.signal_source import SignalSource
 from limits.assessments.catalogue import TESTS
 from limits.assessments.en300440.device import DEVICE, NORMAL
+from limits.assessments.equipment import EQUIPMENT_TESTS
 from limits.assessments.record import Assessment
 from limits.assessments.worksheet import Test
 from limits.errors import UserError
 from limits.result import Verdict
 from storage.project.records import AssessmentSummary
 from ui.assessments.dialogs import PickDialog
+from ui.assessments.equipment_checks import EquipmentCheckActions
 from ui.assessments.generator_panel import GeneratorPanel
 from ui.assessments.input_loader import InputLoader
 from ui.assessments.page import AssessmentPage
@@ -61,6 +63,8 @@ class AssessmentActions:
             ProcedureController(context, assessments, self.source),
         )
         self._input_loader = InputLoader(self._window, context.session, assessments)
+        self._checks = EquipmentCheckActions(context)
+        self.inputs.table_button.clicked.connect(self._checks.ask_to_save_table)
         context.pages.add(self.page)
         context.pages.add_bar(self.procedures.bar)
         right = Qt.DockWidgetArea.RightDockWidgetArea
@@ -178,12 +182,19 @@ class AssessmentActions:
     def _ask_for_test(self) -> None:
         tests = [test for test in TESTS.values() if test is not DEVICE]
         dialog = PickDialog(
-            self._window, "New assessment", "Choose a single test, without a plan:", tests, _TEST_COLUMNS
+            self._window,
+            "New assessment",
+            "Choose a single test, or a check of equipment:",
+            tests,
+            _TEST_COLUMNS,
         )
         dialog.accepted.connect(lambda: self._add(dialog.picked))
         dialog.open()
 
     def _add(self, test: Test) -> None:
+        if test.id in EQUIPMENT_TESTS:
+            self._checks.ask_for_item(test)
+            return
         record = replace(test.new().record, operator=remembered("operator"), planned=True)
         self.assessments.add(self._context.projects.destination(), [Assessment(record)])
 

@@ -56,7 +56,7 @@ class PickDialog(_Question):
 
 
 class SpectrumDialog(_Question):
-    def __init__(self, parent: QWidget, path: Path, why: str) -> None:
+    def __init__(self, parent: QWidget, path: Path, why: str, *, only_frequency_unit: bool = False) -> None:
         super().__init__(parent, f"Import {path.name}", why)
         not_given = ("As stated in the file", None)
         self.unit = Choice([not_given, *((unit.label, unit) for unit in (Unit.DBM, Unit.DBUV))])
@@ -68,6 +68,8 @@ class SpectrumDialog(_Question):
         form.addRow("&Level unit", self.unit)
         form.addRow("&Frequency unit", self.frequency_unit)
         form.addRow(self.swept)
+        for field in (self.rbw, self.unit, self.swept):
+            form.setRowVisible(field, not only_frequency_unit)
         self.body.addLayout(form)
 
     def hints(self) -> ScanHints:

@@ -14,15 +14,21 @@ from app.runs.verdict_text import verdict_text
 from limits.assessments.en300440.envelope import RANGE
 from limits.assessments.form import Field, FieldKind
 from limits.assessments.record import Recording, RunResult
-from limits.errors import MissingInformation
+from limits.errors import MissingInformation, Question
 from storage.project.records import RunSummary
 from storage.scans import ScanHints
 from ui.assessments.dialogs import PickDialog, SpectrumDialog
-from ui.widgets.files import TABLES, ask_to_open
+from ui.widgets.files import CURVES, TABLES, ask_to_open
 from ui.widgets.tables import Column
 from ui.workspace.assessment_session import AssessmentSession
 from ui.workspace.session import Session
 
+_CURVE_KINDS = (
+    FieldKind.IMPEDANCE,
+    FieldKind.ATTENUATION,
+    FieldKind.TRANSMISSION,
+    FieldKind.TRANSFER_IMPEDANCE,
+)
 _RUN_COLUMNS: list[Column[RunSummary]] = [
     Column("Verdict", verdict_text),
     Column("Run", lambda run: run.details.name),
@@ -39,7 +45,7 @@ class InputLoader:
         if field.kind is FieldKind.RUN:
             if project := self._session.project:
                 self._session.jobs.run(project.runs.summaries, partial(self._ask_for_run, field))
-        elif path := ask_to_open(self._window, field.label, TABLES):
+        elif path := ask_to_open(self._window, field.label, CURVES if field.kind in _CURVE_KINDS else TABLES):
             self._read(field, path, None)
 
     def _entering(self, field: Field) -> Callable[[Recording | RunResult], None]:
@@ -60,7 +66,7 @@ class InputLoader:
         needs_every_emission = shown is not None and shown.record.test_id == RANGE.id
 
         def ask(why: str) -> None:
-            dialog = SpectrumDialog(self._window, path, why)
+            dialog = SpectrumDialog(self._window, path, why, only_frequency_unit=field.kind in _CURVE_KINDS)
             dialog.accepted.connect(lambda: self._read(field, path, dialog.hints()))
             dialog.open()
 
@@ -73,7 +79,9 @@ class InputLoader:
                 enter(recording)
 
         def fail(error: BaseException) -> None:
-            if isinstance(error, MissingInformation):
+            if isinstance(error, MissingInformation) and (
+                field.kind not in _CURVE_KINDS or error.question is Question.FREQUENCY_UNIT
+            ):
                 ask(explain(error))
             else:
                 self._session.jobs.failed.emit(explain(error))

@@ -6,6 +6,8 @@ from PySide6.QtCore import QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QVBoxLayout, QWidget
 
+from app.assessments.editing import detail_text
+from app.lab.equipment_checks import probe_table
 from limits.assessments.catalogue import TESTS
 from storage.project.records import AssessmentSummary
 from ui.assessments.form import InputForm
@@ -17,6 +19,7 @@ from ui.workspace.assessment_session import AssessmentSession
 _DETAILS = {
     "eut": "EUT",
     "sample": "Sample",
+    "checked_on": "Checked on",
     "condition": "Condition",
     "operator": "Operator",
     "notes": "Notes",
@@ -34,7 +37,6 @@ class AssessmentList(QListWidget):
         self._assessments = assessments
         self.rows: list[AssessmentSummary] = []
         self.setItemDelegate(CardDelegate(self, lambda row: card_of(self.rows[row])))
-        self.setUniformItemSizes(True)
         self.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.setAccessibleName("Assessments")
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -84,8 +86,10 @@ class InputPanel(QWidget):
         self.measure_button = push_button("Measure", "Measure this test with the connected instruments (F4)")
         self.versions, self.restore_button = Choice(), push_button("Restore", "Make this version the newest")
         self.versions.setAccessibleName("Version")
+        self.table_button = push_button("Save as a correction table…", "Save the measured transfer impedance")
         self.details = {name: QLineEdit() for name in _DETAILS}
         self._entries, self._holder, details = QWidget(), QVBoxLayout(), form_layout()
+        self._details_form = details
         details.addRow(heading("Details"))
         for name, field in self.details.items():
             details.addRow(_DETAILS[name], field)
@@ -93,6 +97,7 @@ class InputPanel(QWidget):
         entries = QVBoxLayout(self._entries)
         entries.setContentsMargins(0, 0, 4, 0)
         entries.addLayout(self._holder)
+        entries.addWidget(self.table_button)
         entries.addLayout(details)
         entries.addStretch()
         layout = QVBoxLayout(self)
@@ -121,9 +126,14 @@ class InputPanel(QWidget):
             for field in self.details.values():
                 field.setModified(False)
         self.form.show_assessment(assessments.shown)
+        is_check = assessments.shown.record.item is not None
+        hidden = ("eut", "sample") if is_check else ("checked_on",)
         for name, field in self.details.items():
+            self._details_form.setRowVisible(field, name not in hidden)
             if not field.isModified():
-                field.setText(getattr(assessments.shown.record, name))
+                field.setText(detail_text(assessments.shown.record, name))
+        self.measure_button.setVisible(not is_check)
+        self.table_button.setVisible(bool(probe_table(assessments.shown)))
         self.versions.set_options(
             (f"{each.stored_at:%Y-%m-%d %H:%M:%S} {each.verdict}", each.id if number else None)
             for number, each in enumerate(assessments.history)

@@ -19,7 +19,8 @@ def copy(
         Argument(help="The same. It is created if necessary.", metavar="TARGET", parser=parse_location),
     ],
     run: Annotated[
-        list[int] | None, Option(help="Copy only this run (repeatable), and no assessment.", metavar="ID")
+        list[int] | None,
+        Option(help="Copy only this run (repeatable), and the checks of equipment.", metavar="ID"),
     ] = None,
     as_json: AsJson = False,
 ) -> None:

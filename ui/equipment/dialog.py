@@ -40,7 +40,7 @@ _CATEGORIES = {
     Category.AMPLIFIER: "Amplifier: gain subtracted",
     Category.RECEIVER: "Receiver or analyser",
     Category.COMB: "Comb generator: reference for the path check",
-    Category.OTHER: "Other: loss added, if it has one",
+    Category.OTHER: "Other, such as a test site or stripline: loss added, if it has one",
 }
 _VALUE_OPTIONAL = (Category.NETWORK, Category.OTHER)
 
@@ -74,6 +74,8 @@ class EquipmentDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Edit equipment" if equipment else "Add equipment")
         self.equipment: Equipment | None = None
+        # A probe that is about to be checked can get its table from that check.
+        self.needs_value = True
         self._own_name, self._taken = equipment.name if equipment else "", list(taken)
         self.jobs = Jobs(self)
         start = equipment or Equipment(name=" ", category=category or Category.CABLE)
@@ -192,7 +194,8 @@ class EquipmentDialog(QDialog):
             if comb is None:
                 raise UserError("The reference cannot be used as it is. See the message above.")
             return {"table": comb.table, "example": self.example.isChecked() or comb.simulated}
-        if category is Category.RECEIVER or (self.entry.is_empty and category in _VALUE_OPTIONAL):
+        may_be_empty = category in _VALUE_OPTIONAL or not self.needs_value
+        if category is Category.RECEIVER or (self.entry.is_empty and may_be_empty):
             return {}
         if correction is None:
             label = CORRECTION_KINDS[category].label

@@ -5,13 +5,24 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QAbstractItemView, QDialog, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QDialog, QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
 from app.lab.equipment import calibration_state, library_of, remove_equipment, store_equipment, take_over
+from app.lab.equipment_checks import (
+    checks_known_in,
+    checks_text,
+    last_checks,
+    new_check,
+    tests_for,
+    verdict_words,
+)
 from app.measurement.comb_reference import CombScan
 from app.plans.equipment_choice import range_text
+from limits.assessments.worksheet import Test
 from limits.result import Verdict
 from storage.plans.equipment import Category, Equipment
+from storage.project.records import EquipmentCheck
+from ui.desktop.preferences import remembered
 from ui.equipment.comb_entry import comb_preview
 from ui.equipment.dialog import EquipmentDialog
 from ui.evaluation.correction_entry import preview_of
@@ -51,24 +62,33 @@ class EquipmentLibrary(QDialog):
     """The list of a project's equipment. Each change is stored at once."""
 
     changed = Signal()
+    # With `offers_checks`, the library closes to begin an Assessment, or to show the one with this id.
+    check_begun = Signal(object)
+    check_wanted = Signal(int)
 
-    def __init__(self, parent: QWidget, project_path: Path) -> None:
+    def __init__(self, parent: QWidget, project_path: Path, *, offers_checks: bool = False) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Equipment library of {project_path.name}")
         self._path = project_path
         self._removed: list[Equipment] = []
         self.jobs = Jobs(self)
-        self.table = RowTable(_COLUMNS)
+        self._checks: tuple[EquipmentCheck, ...] = ()
+        self.table = RowTable([*_COLUMNS, Column("Last check", self._last_check, colour=self._check_colour)])
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.add_button, self.edit_button = push_button("&Add…"), push_button("&Edit…")
         self.duplicate_button, self.remove_button = push_button("&Duplicate"), push_button("&Remove")
         self.undo_button = push_button("&Undo removal")
         self.take_button = push_button("&Copy from…", "Copy the equipment of another project or a plan file")
+        self.check_button = push_button("C&heck", "Check a network, current probe, test site or stripline")
+        self.check_menu = QMenu(self)
+        self.check_button.setMenu(self.check_menu)
+        self.last_checks = text_label()
         self.close_button = push_button("Close")
         self.summary, self.status = text_label(), text_label()
         self.plot = SpectrumPlot()
         self.plot.set_theme(current_theme())
         self._lay_out()
+        self.check_button.setVisible(offers_checks)
 
         self.table.selectionModel().selectionChanged.connect(self._show_chosen)
         self.table.model().modelReset.connect(self._show_chosen)
@@ -83,7 +103,7 @@ class EquipmentLibrary(QDialog):
         self.jobs.failed.connect(lambda text: show_problem(self, text))
         self.jobs.busy_changed.connect(self._enable)
         self.finished.connect(self._close)
-        self.jobs.run(partial(library_of, project_path), self._list)
+        self._read()
 
     def _lay_out(self) -> None:
         buttons = QHBoxLayout()
@@ -91,6 +111,7 @@ class EquipmentLibrary(QDialog):
             buttons.addWidget(button)
         buttons.addWidget(self.undo_button)
         buttons.addStretch()
+        buttons.addWidget(self.check_button)
         buttons.addWidget(self.take_button)
         foot = QHBoxLayout()
         foot.addWidget(self.status, 1)
@@ -98,16 +119,22 @@ class EquipmentLibrary(QDialog):
         layout = QVBoxLayout(self)
         layout.addLayout(buttons)
         layout.addWidget(self.table, 1)
+        layout.addWidget(self.last_checks)
         layout.addWidget(self.summary)
         layout.addWidget(self.plot, 1)
         layout.addLayout(foot)
-        self.resize(920, 620)
+        self.resize(1000, 620)
 
     @property
     def _chosen(self) -> Equipment | None:
         return next(iter(self.table.selected_rows()), None)
 
-    def _list(self, items: list[Equipment], name: str = "") -> None:
+    def _read(self, name: str = "") -> None:
+        path = self._path
+        self.jobs.run(lambda: (library_of(path), checks_known_in(path)), partial(self._list, name))
+
+    def _list(self, name: str, found: tuple[list[Equipment], tuple[EquipmentCheck, ...]]) -> None:
+        items, self._checks = found
         self.table.set_rows(items)
         self.table.selectRow(next((row for row, each in enumerate(self.table.rows) if each.name == name), 0))
 
@@ -119,17 +146,49 @@ class EquipmentLibrary(QDialog):
             text, scene = preview_of(item.correction() if item else None)
         self.summary.setText(text if self.table.rows else _EMPTY)
         self.plot.set_scene(scene)
+        self._offer_checks(item)
         self._enable()
+
+    def _last_check(self, item: Equipment) -> str:
+        checks = last_checks(item, self._checks)
+        return f"{checks[0].item.checked_on} {verdict_words(checks[0])}" if checks else ""
+
+    def _check_colour(self, item: Equipment) -> str | None:
+        checks = last_checks(item, self._checks)
+        return current_theme().verdicts[checks[0].verdict] if checks else None
+
+    def _offer_checks(self, item: Equipment | None) -> None:
+        checks = last_checks(item, self._checks) if item else []
+        self.last_checks.setText(checks_text(checks))
+        self.last_checks.setVisible(bool(checks))
+        self.check_menu.clear()
+        if item is None:
+            return
+        for test in tests_for(item):
+            self.check_menu.addAction(f"New check: {test.title}", partial(self._begin_check, test, item))
+        for check in checks:
+            if check.assessment_id and not check.deleted:
+                label = f"Show the check of {check.item.checked_on}: {check.title}".replace("&", "&&")
+                self.check_menu.addAction(label, partial(self._show_check, check.assessment_id))
+
+    def _begin_check(self, test: Test, item: Equipment) -> None:
+        self.check_begun.emit(new_check(test, item, remembered("operator")))
+        self.accept()
+
+    def _show_check(self, assessment_id: int) -> None:
+        self.check_wanted.emit(assessment_id)
+        self.accept()
 
     def _enable(self) -> None:
         idle = not self.jobs.busy
         for button in (self.edit_button, self.duplicate_button, self.remove_button):
             button.setEnabled(idle and self._chosen is not None)
+        self.check_button.setEnabled(idle and not self.check_menu.isEmpty())
         self.undo_button.setEnabled(idle and bool(self._removed))
 
     def _changed(self, status: str, name: str = "") -> None:
         self.status.setText(status)
-        self.jobs.run(partial(library_of, self._path), partial(self._list, name=name))
+        self._read(name)
         self.changed.emit()
 
     def _close(self) -> None:

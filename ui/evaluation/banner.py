@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt, Signal
 
 from app.error_log import explain
 from app.measurement.repeats import has_rest, lacks_finals
+from app.runs.checked_equipment import failed_check_mark, failed_check_warnings
 from app.runs.evaluated_run import EvaluatedRun, Status
 from app.runs.evaluation import narrowing_to_measured, prescan_would_answer
 from app.runs.verdict_text import PRESCAN_CAUTION, RUNNING, margin_text, narrowed_scope, no_verdict_caution
@@ -114,6 +115,7 @@ class VerdictBanner(Banner):
             "so far" if measuring and result.verdict is Verdict.FAIL else "",
             *narrowed_scope(run),
             margin_text(result.required_margin_db),
+            failed_check_mark(run),
         ]
         self.badge.qualify(list(filter(None, qualifiers)))
         if run.status is not Status.RECORD:
@@ -135,13 +137,12 @@ class VerdictBanner(Banner):
         if result.working_trace:
             self._advise([no_verdict_caution(result)])
         elif not measuring:
-            self._advise(
-                [
-                    note.text
-                    for note in result.notes
-                    if note.topic is not NoteTopic.REMARK or note.kind is NoteKind.ALLOWANCE
-                ]
-            )
+            notes = [
+                note.text
+                for note in result.notes
+                if note.topic is not NoteTopic.REMARK or note.kind is NoteKind.ALLOWANCE
+            ]
+            self._advise([*failed_check_warnings(run), *notes])
             self._offer_next_steps(run)
 
     def _offer_next_steps(self, run: EvaluatedRun) -> None:

@@ -62,7 +62,10 @@ class MainWindow(QMainWindow):
         self.projects = ProjectActions(commands, session)
         self.panels = RunPanels(commands, session, self.docks, pages)
         self.exports = ExportActions(commands, session, self.panels.view)
-        self.measuring = MeasureMenu(commands, session, self.docks, pages, self.projects.destination)
+        assessments = AssessmentSession(session)
+        self.measuring = MeasureMenu(
+            commands, session, self.docks, pages, self.projects.destination, assessments
+        )
         self.measuring.tune_from(self.panels.view.plot)
         self.context = WindowContext(
             commands,
@@ -74,7 +77,7 @@ class MainWindow(QMainWindow):
             self.exports,
             self.measuring,
             self.run_list,
-            AssessmentSession(session),
+            assessments,
         )
         self.features = install_features(self.context)
         self._add_window_actions(panel_menu)

@@ -13,6 +13,7 @@ from ui.instrument.connect_dialog import AddressBox, ConnectDialog
 from ui.instrument.session import InstrumentSession, remembered_simulation
 from ui.measurement.receiver_panel import ReceiverPanel
 from ui.widgets.labels import show_problem
+from ui.workspace.assessment_session import AssessmentSession
 from ui.workspace.commands import Commands, Menu, Tool
 from ui.workspace.docks import Docks, Panel
 from ui.workspace.session import Session
@@ -35,9 +36,10 @@ class InstrumentActions:
         dialog: ConnectDialog,
         panel: ReceiverPanel,
         destination: Callable[[], Path],
+        assessments: AssessmentSession,
     ) -> None:
         self._window, self._session, self._docks = commands.window, session, docks
-        self._bench, self._destination = bench, destination
+        self._bench, self._destination, self._assessments = bench, destination, assessments
         add = partial(commands.add, Menu.MEASURE)
         add("&Connect…", dialog.ask, when=bench.is_free, tool=Tool.CONNECT)
         add("&Disconnect", bench.release, when=lambda: bench.is_free() and bench.capabilities)
@@ -62,7 +64,13 @@ class InstrumentActions:
         InstrumentCheckDialog(self._window, self._bench, address, driver).open()
 
     def _open_equipment_library(self) -> None:
-        library = EquipmentLibrary(self._window, self._destination())
+        path, assessments = self._destination(), self._assessments
+        library = EquipmentLibrary(self._window, path, offers_checks=True)
+        library.check_begun.connect(lambda check: assessments.add(path, [check]))
+        library.check_wanted.connect(partial(assessments.show_in, path))
+        # Copying equipment brings its checks, and renaming an item changes them.
+        library.changed.connect(assessments.refresh)
+        library.changed.connect(self._session.follow_equipment_checks)
         library.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         library.open()
 

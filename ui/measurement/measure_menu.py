@@ -20,6 +20,7 @@ from ui.measurement.plan_actions import PlanActions
 from ui.measurement.run_controller import RunController
 from ui.plot.spectrum import SpectrumPlot
 from ui.widgets.fields import scrolling
+from ui.workspace.assessment_session import AssessmentSession
 from ui.workspace.commands import Commands, Menu, Tool
 from ui.workspace.docks import Docks, Panel
 from ui.workspace.pages import Pages
@@ -39,6 +40,7 @@ class MeasureMenu:
         docks: Docks,
         pages: Pages,
         destination: Callable[[], Path],
+        assessments: AssessmentSession,
     ) -> None:
         self._commands, self._session, self._docks, self._pages = commands, session, docks, pages
         self._window, self._destination = commands.window, destination
@@ -59,7 +61,14 @@ class MeasureMenu:
         self._add_run_actions()
         self.live = LiveActions(commands, session, docks, pages, bench, self.watching, destination)
         self.instrument = InstrumentActions(
-            commands, session, docks, bench, self.dialog, self.watching.receiver, destination
+            commands,
+            session,
+            docks,
+            bench,
+            self.dialog,
+            self.watching.receiver,
+            destination,
+            assessments,
         )
         self.watching.view.editor.chain.project_path = lambda: (
             session.project.path if session.project else None

@@ -1,18 +1,20 @@
-"""An assessment's chart: recordings on linear axes, with their thresholds."""
+"""An assessment's chart: recordings and calculated curves, with their thresholds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from math import ceil, floor, log10
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from limits.assessments.record import Chart, Recording, ReferenceLine
+from limits.assessments.record import Chart, ChartCurve, Recording, ReferenceLine
 from limits.result import Verdict
 from limits.units import Floats
 from ui.plot.scene import Stroke
 from ui.plot.themed_painter import ThemedPainter, pen
-from ui.plot.ticks import level_ticks
+from ui.plot.ticks import Tick, level_ticks
 from ui.theme import current_theme
 
 # For each unit of the x axis: the smallest value from which a scale is used, the scale, and its unit.
@@ -29,18 +31,27 @@ def paint_chart(
     painter: ThemedPainter, rect: QRectF, chart: Chart, recordings: Mapping[str, Recording]
 ) -> None:
     theme, em, qt_painter = painter.theme, painter.em, painter.qt
-    curves = [(drawn, recordings[drawn.key]) for drawn in chart.curves]
+    curves = [(drawn, _shown_part(chart, drawn, recordings)) for drawn in chart.curves]
+    curves = [(drawn, each) for drawn, each in curves if each.x.size]
+    if not curves:
+        return
     area = rect.adjusted(3.2 * em, 1.7 * em, -1.2 * em, -2.5 * em)
     left, right = min(each.x[0] for _, each in curves), max(each.x[-1] for _, each in curves)
+    left, right = chart.log_range_hz or (left, right)
     levels = [end + drawn.offset_db for drawn, each in curves for end in (each.y.min(), each.y.max())]
     levels += [reference.at for reference in chart.levels]
     top = max(levels) + max(0.12 * min(np.ptp(levels), _DEEPEST_DB), 1)
-    bottom = max(min(levels) - 1, top - _DEEPEST_DB)
+    bottom = 0.0 if chart.y_unit == "Ω" else max(min(levels) - 1, top - _DEEPEST_DB)
     if area.width() < em or area.height() < em or right <= left:
         return
 
     def x_of(value: float) -> float:
-        return float(area.left() + (value - left) / (right - left) * area.width())
+        share = (
+            log10(value / left) / log10(right / left)
+            if chart.log_range_hz
+            else (value - left) / (right - left)
+        )
+        return float(area.left() + share * area.width())
 
     def y_of(value: float) -> float:
         return float(area.top() + (top - value) / (top - bottom) * area.height())
@@ -48,10 +59,12 @@ def paint_chart(
     scale, unit = next(
         (scale, unit) for least, scale, unit in _SCALES[chart.x_unit] if max(right, -left) >= least
     )
-    for tick in level_ticks(left / scale, right / scale, area.width() / (4.5 * em)):
+    is_wide_log = chart.log_range_hz is not None and right >= 10 * left
+    ticks_of = _log_ticks if is_wide_log else _linear_ticks
+    for tick in ticks_of(left / scale, right / scale, area.width() / (4.5 * em)):
         x = x_of(tick.value * scale)
         painter.line(QPointF(x, area.top()), QPointF(x, area.bottom()), pen(theme.grid))
-        painter.text(x, area.bottom() + 0.7 * em, f"{tick.value:.9g}".replace("-", "−"), theme.muted, 0.5)
+        painter.text(x, area.bottom() + 0.7 * em, tick.label, theme.muted, 0.5)
     for tick in level_ticks(bottom, top, area.height() / (1.8 * em)):
         y = y_of(tick.value)
         painter.line(QPointF(area.left(), y), QPointF(area.right(), y), pen(theme.grid))
@@ -66,7 +79,8 @@ def paint_chart(
     legend_x = area.right()
     for number, (drawn, recording) in enumerate(curves):
         colour = theme.verdicts[Verdict.FAIL] if drawn.is_limit else (theme.accent, *theme.overlays)[number]
-        xs, ys = _reduced(recording.x, (recording.y + drawn.offset_db).clip(bottom), int(area.width()))
+        values = (recording.y + drawn.offset_db).clip(bottom)
+        xs, ys = _reduced(recording.x, values, int(area.width()), is_log=chart.log_range_hz is not None)
         qt_painter.setPen(pen(colour, painter.limit_width if drawn.is_limit else max(em / 14, 1)))
         qt_painter.drawPolyline(QPolygonF([QPointF(x_of(a), y_of(b)) for a, b in zip(xs, ys, strict=True)]))
         painter.text(legend_x, rect.top() + 0.7 * em, label := f"— {drawn.label}", colour, 1)
@@ -78,6 +92,33 @@ def paint_chart(
     )
     if any(each.simulated for _, each in curves):
         painter.text(area.right(), rect.bottom() - 0.6 * em, "SIMULATED", theme.simulated, 1)
+
+
+def _shown_part(chart: Chart, drawn: ChartCurve, recordings: Mapping[str, Recording]) -> Recording:
+    if drawn.points:
+        x, y = np.array(drawn.points).T
+        return Recording(x, y)
+    curve = recordings[drawn.key]
+    if chart.log_range_hz is None:
+        return curve
+    hz = np.unique(curve.x.clip(*chart.log_range_hz))
+    hz = hz[(hz >= curve.x[0]) & (hz <= curve.x[-1])]
+    return replace(curve, x=hz, y=np.interp(np.log(hz), np.log(curve.x), curve.y))
+
+
+def _linear_ticks(low: float, high: float, most: float) -> list[Tick]:
+    return [Tick(each.value, f"{each.value:.9g}".replace("-", "−")) for each in level_ticks(low, high, most)]
+
+
+def _log_ticks(low: float, high: float, most: float) -> list[Tick]:
+    """Return nine grid lines in each decade. 1 is labelled, and so is 3 if there is room."""
+    labelled = (1, 3) if 2 * log10(high / low) <= most else (1,)
+    return [
+        Tick(value, f"{value:.9g}" if digit in labelled else "")
+        for decade in range(floor(log10(low)), ceil(log10(high)) + 1)
+        for digit in range(1, 10)
+        if low * 0.9999 <= (value := digit * 10.0**decade) <= high * 1.0001
+    ]
 
 
 def _paint_reference_lines(
@@ -128,11 +169,12 @@ def _paint_line(painter: ThemedPainter, reference: ReferenceLine, start: QPointF
     painter.line(start, stop, pen(_colour_of(painter, reference), width, stroke))
 
 
-def _reduced(x: Floats, y: Floats, columns: int) -> tuple[Floats, Floats]:
+def _reduced(x: Floats, y: Floats, columns: int, *, is_log: bool) -> tuple[Floats, Floats]:
     """Return the lowest and the highest level of each pixel column."""
     if len(x) <= 2 * columns:
         return x, y
-    firsts = np.unique(x.searchsorted(np.linspace(x[0], x[-1], columns, endpoint=False)))
+    spaced = np.geomspace if is_log else np.linspace
+    firsts = np.unique(x.searchsorted(spaced(x[0], x[-1], columns, endpoint=False)))
     return np.repeat(x[firsts], 2), np.column_stack(
         [np.minimum.reduceat(y, firsts), np.maximum.reduceat(y, firsts)]
     ).ravel()

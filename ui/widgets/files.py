@@ -17,6 +17,7 @@ CORRECTION_TABLES = (
     "Correction tables (*.csv *.txt *.dat *.asc *.tsv *.tab *.xlsx *.s2p *.Transducer *.Attenuation);;"
     "All files (*)"
 )
+CURVES = "Touchstone files and tables (*.s1p *.s2p *.z1p *.ts *.csv *.txt *.dat *.tsv *.xlsx);;All files (*)"
 TABLES = "Scans and tables (*.csv *.txt *.dat *.Result *.asc *.tsv *.xlsx *.spa *.s2p);;All files (*)"
 
 # Most file systems allow 255 bytes, and a verdict and an extension may follow.

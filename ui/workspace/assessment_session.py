@@ -5,8 +5,9 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from app.assessments.editing import described
+from app.assessments.editing import described, detail_text
 from app.assessments.planning import PlanChange, plan_again
+from app.lab.equipment_checks import register_checks
 from app.runs.clause_copies import copied_runs, update_clauses
 from limits.assessments.en300440.device import DEVICE
 from limits.assessments.entries import Entries, edited
@@ -44,12 +45,16 @@ class AssessmentSession(QObject):
             project = Project(path, create=True)
             return project, project.assessments.add(assessments)[0]
 
-        def show(stored: tuple[Project, int]) -> None:
-            self._session.show_project(stored[0])
-            self.refresh()
-            self.show(stored[1])
+        self._session.jobs.run(store, self._show_stored)
 
-        self._session.jobs.run(store, show)
+    def show_in(self, path: Location, assessment_id: int) -> None:
+        """Show an assessment of the project at `path`, which need not be open."""
+        self._session.jobs.run(lambda: (Project(path), assessment_id), self._show_stored)
+
+    def _show_stored(self, stored: tuple[Project, int]) -> None:
+        self._session.show_project(stored[0])
+        self.refresh()
+        self.show(stored[1])
 
     def show(self, assessment_id: int, version_id: int | None = None) -> None:
         if project := self._session.project:
@@ -69,8 +74,8 @@ class AssessmentSession(QObject):
             self._revise(edited(self.shown, entries))
 
     def describe(self, name: str, text: str) -> None:
-        """Change the EUT, sample, condition, operator or notes."""
-        if self.shown and getattr(self.shown.record, name) != text:
+        """Change the EUT, sample, condition, operator, notes or day of the check."""
+        if self.shown and detail_text(self.shown.record, name) != text:
             try:
                 changed = described(self.shown, name, text)
             except UserError as error:
@@ -94,6 +99,7 @@ class AssessmentSession(QObject):
     def set_deleted(self, ids: Sequence[int], deleted: bool) -> None:
         if project := self._session.project:
             self._session.jobs.run(partial(project.assessments.set_deleted, ids, deleted))
+            self._follow_checks(project)
             self.refresh()
             if deleted and self.shown_id in ids:
                 self._show_nothing()
@@ -109,6 +115,8 @@ class AssessmentSession(QObject):
     def _revise(self, assessment: Assessment) -> None:
         if (project := self._session.project) and self.shown_id:
             self._session.jobs.run(partial(project.assessments.revise, self.shown_id, assessment))
+            if assessment.record.item:
+                self._follow_checks(project)
             if assessment.record.test_id == DEVICE.id:
                 self._session.jobs.run(partial(plan_again, project.assessments, self.shown_id), self._report)
             # A restored version may contain an earlier result of its run.
@@ -116,6 +124,11 @@ class AssessmentSession(QObject):
                 self._session.jobs.run(partial(update_clauses, project, run_ids))
             self.follow(self.shown_id, assessment)
             self._reload_copy()
+
+    def _follow_checks(self, project: Project) -> None:
+        """Tell the other projects and the open run of a changed check of equipment."""
+        self._session.jobs.run(partial(register_checks, project))
+        self._session.follow_equipment_checks()
 
     def _report(self, change: PlanChange) -> None:
         if change != PlanChange():

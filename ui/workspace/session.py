@@ -11,6 +11,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from app.error_log import explain
+from app.lab.equipment_checks import known_checks
 from app.runs import records
 from app.runs.clause_copies import update_clauses
 from app.runs.evaluated_run import EvaluatedRun, Status
@@ -20,7 +21,7 @@ from limits.evaluation_settings import EvaluationSettings
 from storage.project.errors import EmptyArchiveError, LoginRefusedError
 from storage.project.file import Project
 from storage.project.location import Location
-from storage.project.records import Marker, ResultSummary, RunDetails, RunSummary, StoredRun
+from storage.project.records import EquipmentCheck, Marker, ResultSummary, RunDetails, RunSummary, StoredRun
 from storage.project.search import Query
 from ui.widgets.jobs import Jobs
 
@@ -288,6 +289,16 @@ class Session(QObject):
         if (run := self.evaluated_run) and run.run_id in run_ids:
             self._amend(replace(run, details=replace(run.details, **values)))
         self.refresh()
+
+    def follow_equipment_checks(self) -> None:
+        """Show the run with the checks of equipment as they are now."""
+
+        def show(checks: tuple[EquipmentCheck, ...]) -> None:
+            self._stored = self._stored and replace(self._stored, equipment_checks=checks)
+            if (run := self.evaluated_run) and run.equipment_checks != checks:
+                self._amend(replace(run, equipment_checks=checks))
+
+        self.jobs.run(partial(known_checks, self.project), show, topic="equipment checks")
 
     def set_markers(self, markers: Sequence[Marker]) -> None:
         if self.project and self.evaluated_run and self.run_id:
