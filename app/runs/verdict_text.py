@@ -1,11 +1,13 @@
 """A verdict in words, with everything that qualifies it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from app.runs.evaluated_run import EvaluatedRun, Status
 from limits.criteria import WHOLE_LIMIT, Criteria
 from limits.frequency import format_frequency, format_range
 from limits.result import NO_LIMIT, WORKING_TRACE, Result, Verdict, verdict_label
+from storage.limit_files.relaxations import BAND_SEPARATOR
 from storage.project.records import RunSummary
 
 # It stands in for INCOMPLETE while the run is being measured.
@@ -74,6 +76,20 @@ def picture_name(run: EvaluatedRun) -> str:
 def limit_heading(required_margin_db: float) -> str:
     """Return the heading of a column of limits, which a required margin has lowered."""
     return f"Limit − {required_margin_db:g} dB" if required_margin_db else "Limit"
+
+
+def relaxations_text(entries: Sequence[str]) -> str:
+    """Return a text such as "short term in LW, MW; commutator" for the relaxations of a limit's choice."""
+    bands_of: dict[str, list[str]] = {}
+    for entry in entries:
+        relaxation_id, _, band = entry.partition(BAND_SEPARATOR)
+        bands_of.setdefault(relaxation_id.replace("-", " "), []).extend(filter(None, [band.strip()]))
+    texts = []
+    for name, bands in bands_of.items():
+        listed = ", ".join(bands)
+        where = listed if len(listed) <= _LONGEST_BAND_LIST else f"{len(bands)} bands"
+        texts.append(f"{name} in {where}" if bands else name)
+    return "; ".join(texts)
 
 
 def narrowed_scope(run: EvaluatedRun) -> list[str]:

@@ -69,5 +69,5 @@ def confined(relaxation: Relaxation, bands: Sequence[str]) -> Relaxation:
         # A raise that names no band would apply to all of them.
         if (kept := tuple(band for band in bands if band in (each.bands or [band])))
     )
-    title = f"{relaxation.title.rstrip('.')}, only in {', '.join(bands)}"
+    title = f"{relaxation.title.rstrip('.')}, only in {', '.join(bands)}."
     return relaxation.model_copy(update={"raises": raises, "title": title})

@@ -9,7 +9,14 @@ from app.measurement.repeats import has_rest, lacks_finals
 from app.runs.checked_equipment import failed_check_mark, failed_check_warnings
 from app.runs.evaluated_run import EvaluatedRun, Status
 from app.runs.evaluation import narrowing_to_measured, prescan_would_answer
-from app.runs.verdict_text import PRESCAN_CAUTION, RUNNING, margin_text, narrowed_scope, no_verdict_caution
+from app.runs.verdict_text import (
+    PRESCAN_CAUTION,
+    RUNNING,
+    margin_text,
+    narrowed_scope,
+    no_verdict_caution,
+    relaxations_text,
+)
 from limits.corrections import CorrectionKind
 from limits.criteria import Deviation
 from limits.errors import MissingInformation, Question
@@ -126,6 +133,8 @@ class VerdictBanner(Banner):
         self.headline.setText(f"Worst: {result.worst.describe()}" if result.worst else no_reading)
         positions = result.positions if len(result.positions) < 4 else [f"{len(result.positions)} positions"]
         subject = f"{run.settings.title}. Scope: {'; '.join([result.scope, *positions])}."
+        if relaxations := relaxations_text(run.settings.choice.relaxations):
+            subject += f" Relaxation: {relaxations}."
         if verification := run.settings.limit.verification:
             subject += f" {verification.short_text}"
         details = run.details

@@ -203,7 +203,7 @@ def test_short_term_interference_can_be_confined_to_bands(name):
     expected = {(band, detector): 10 for band in ("LW", "MW") for detector in ("PK", "QP", "AV")}
     assert raised(name, "short-term:mw", "short-term:LW") == expected
     (adjustment,) = limit(name, relaxations=("short-term:mw", "short-term:LW")).adjustments
-    assert adjustment.endswith(", only in LW, MW")
+    assert adjustment.endswith(", only in LW, MW.")
 
 
 def test_a_confined_relaxation_keeps_its_detectors_and_adds_to_another():

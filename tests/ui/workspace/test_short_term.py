@@ -1,6 +1,7 @@
 """TL 965's allowance for short-term interference in chosen bands."""
 
 import json
+from zipfile import ZipFile
 
 import pytest
 
@@ -73,5 +74,19 @@ def test_the_bands_are_ticked_in_the_window(user, actuator):
     assert (picker.choice.relaxations, button.text()) == (("short-term:LW",), "LW…")
     user.click(picker.relaxations.boxes["commutator"])
     assert picker.choice.relaxations == ("short-term:LW", "commutator")
+    assert "Relaxation: short term in LW; commutator." in user.banner.subject.text()
     user.click(picker.relaxations.boxes["short-term"])
     assert picker.choice.relaxations == ("commutator",)
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx", "docx"])
+def test_the_report_names_the_bands(qapp, actuator, tmp_path, ending):
+    project, report = str(tmp_path / "lab.emcproj"), tmp_path / f"report.{ending}"
+    run(["import", project, str(actuator), "--limit", LIMIT, "--bands", "LW", "--relax", "short-term:LW"])
+    run(["report", project, "-o", str(report)])
+    if ending == "csv":
+        content = report.read_bytes()
+    else:
+        with ZipFile(report) as archive:
+            content = b"".join(map(archive.read, archive.namelist()))
+    assert b"(TL 965, Table 6), only in LW." in content
