@@ -17,7 +17,7 @@ from app.runs.verdict_text import reduced_bandwidths_text
 from limits.allowances import ReducedBandwidth
 from limits.criteria import Criteria
 from limits.errors import UserError
-from limits.frequency import format_frequency
+from limits.frequency import format_frequency, parse_frequency
 from limits.lines import Limit
 from limits.result import Verdict
 from limits.units import CISPR_DETECTORS, Detector
@@ -162,12 +162,15 @@ class ReducedBandwidthDialog(QDialog):
 
     @property
     def criteria(self) -> Criteria:
-        reduced = (ReducedBandwidth(*line, field.hz) for line, field in self.fields.items() if field.hz)
+        """Return the criteria with the bandwidths as typed. Raise UserError if one is not a frequency."""
+        reduced = (
+            ReducedBandwidth(*line, parse_frequency(field.text()))
+            for line, field in self.fields.items()
+            if field.text().strip()
+        )
         return replace(self._criteria, reduced_bandwidths=tuple(reduced))
 
     def _finish(self) -> None:
-        # The Enter key closes the dialog without leaving the field, which is then not read yet.
-        self.ok_button.setFocus()
         try:
             self.criteria.require_allowed_by(self._limit)
         except UserError as error:

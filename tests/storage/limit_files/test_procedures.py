@@ -117,4 +117,4 @@ def test_a_copy_is_written_in_the_oldest_format_that_has_its_keys(tmp_path, tabl
     path = tmp_path / "copy.toml"
     write_limit_file(path, find_table(table).file)
     assert path.read_text(encoding="utf-8").startswith(f"format = {version}\n")
-    assert find_table(str(path)).file.mains_hz == (50 if version == 2 else None)
+    assert find_table(str(path)).file.mains_hz == (50 if "mains" in table else None)
