@@ -52,7 +52,7 @@ def test_figures_read_as_people_write_them(name, text, value):
         ("uncertainty_db", "nan", "Give 0 to 30 dB"),
         ("uncertainty_db", "six", "not a number"),
         ("radiated", "2", r"0 \(conducted\), 1 \(radiated\)"),
-        ("distance_m", "3", "It takes: carrier_hz"),
+        ("boundary_m", "3", "It takes: carrier_hz"),
     ],
 )
 def test_a_wrong_figure_is_refused_with_the_way_out(name, text, message):
