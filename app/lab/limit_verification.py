@@ -5,9 +5,10 @@ from datetime import date
 
 from app.lab import own_limits
 from limits.errors import UserError
+from limits.evaluation_settings import EvaluationSettings
 from limits.lines import Limit, edition_title
 from limits.verification import SECONDARY_SOURCE_WARNING, without_source_mark
-from storage.limit_files import LimitTable, find_table
+from storage.limit_files import LimitTable, find_table, load_limit
 from storage.limit_files.catalogue import can_be_verified, is_built_in
 from storage.limit_files.grid import LimitGrid
 from storage.limit_files.sign_offs import (
@@ -29,6 +30,16 @@ def status_text(limit: Limit) -> str:
     is_secondary = SECONDARY_SOURCE_WARNING in limit.remarks
     warning = "The levels come from secondary sources, and the lab has not verified them."
     return limit.verification_lapse or (warning if is_secondary else "")
+
+
+def with_todays_record(settings: EvaluationSettings) -> EvaluationSettings:
+    """Return one run's settings for use on other runs, which must not get a record that no longer applies."""
+    try:
+        today = load_limit(settings.choice)
+    except UserError:
+        return settings
+    is_same = today.verification == settings.limit.verification
+    return settings if is_same else settings.with_limit(settings.choice, today)
 
 
 def history_text(sign_off: SignOff) -> str:

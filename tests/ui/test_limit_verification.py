@@ -1,4 +1,5 @@
 from datetime import date
+from zipfile import ZipFile
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication
@@ -35,8 +36,8 @@ def test_an_engineer_signs_off_a_table_and_withdraws_that(user, qtbot, tmp_path,
     user.settle()
     assert "has not verified" in picker.status.text()
     library, dialog = open_dialog(user)
-    first_row = [dialog.rows.item(0, column).text() for column in (0, 1, 2, 14, 15, 16, 17)]
-    assert first_row == ["LW", "0.15 to 0.3", "110", "70", "57", "50", "9 kHz"]
+    first_row = [dialog.rows.item(0, column).text() for column in (0, 1, 2, 3, 15, 16, 17)]
+    assert first_row == ["LW", "0.15 to 0.3", "9 kHz", "110", "70", "57", "50"]
     user.type(dialog.name, "Engineer 1", end=None)
     user.type(dialog.document, "Our copy", end=None)
     for _ in range(dialog.rows.rowCount()):
@@ -108,6 +109,13 @@ def test_the_command_line_states_the_record_or_that_it_is_damaged(qapp, capsys, 
         text = output(*arguments)
         assert '"Our copy" by Engineer 1 on 2025-03-04' in text and "secondary" not in text.lower()
     assert '"day": "2025-03-04"' in output("limits", CLASS_5, "--json")
+    output("import", tmp_path / "lab.emcproj", scan, "--limit", CLASS_5)
     record_path(TABLE).write_text("{")
+    output("report", tmp_path / "lab.emcproj", "-o", tmp_path / "report.csv")
+    output("report", tmp_path / "lab.emcproj", "-o", tmp_path / "report.docx")
+    with ZipFile(tmp_path / "report.docx") as document:
+        reports = [document.read("word/document.xml"), (tmp_path / "report.csv").read_bytes()]
+    for report in reports:
+        assert b"by Engineer 1 on 2025-03-04" in report and b"secondary source" not in report.lower()
     text = output("limits", CLASS_5)
     assert "is damaged" in text and "secondary sources" in text and "Engineer" not in text

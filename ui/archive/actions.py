@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from app.folder_import.preview import FolderPreview
+from app.lab.limit_verification import with_todays_record
 from app.runs.batch import BatchItem, evaluate_runs_again, scans_in
 from app.runs.overview import Entry, Matrix, overview_of
 from storage.project.file import Project
@@ -75,7 +76,7 @@ class ArchiveActions:
             settings = self._context.panels.editor.settings
             if settings.without_limit:
                 settings = settings_for_limit(remembered("limit"))
-            dialog = EvaluateAgainDialog(self._window, len(runs), settings)
+            dialog = EvaluateAgainDialog(self._window, len(runs), with_todays_record(settings))
 
             def begin() -> None:
                 in_place, reason = dialog.choice.in_place.isChecked(), dialog.choice.reason.text()

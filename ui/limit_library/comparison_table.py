@@ -20,8 +20,10 @@ class ComparisonTable(QTableWidget):
         detectors = [each for each in CISPR_DETECTORS if any(each in row.levels for row in file.rows)]
         classes = [(index, f"Class {number}") for index, number in enumerate(file.classes)]
         levels = [(*cls, detector) for cls in classes or [(0, file.unit.label)] for detector in detectors]
-        titles = ["Band", "Range\nMHz", *(f"{title}\n{detector}" for _, title, detector in levels)]
-        titles += ["Bandwidth", "Remark"]
+        titles = ["Band", "Range\nMHz", "Bandwidth"]
+        # A class is named over its first column only, so that five classes fit into the window.
+        titles += [f"{title if each is detectors[0] else ''}\n{each}" for _, title, each in levels]
+        titles.append("Remark")
         super().__init__(len(file.rows), len(titles))
         self.setAccessibleName("Rows of the limit")
         self.setHorizontalHeaderLabels(titles)
@@ -33,12 +35,14 @@ class ComparisonTable(QTableWidget):
         self.setWordWrap(False)
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
+        self._remarks = [_remark(table, row) for row in file.rows]
         self._bands: list[QTableWidgetItem] = []
         for number, row in enumerate(file.rows):
             texts = [row.band, f"{row.mhz[0]:.10g} to {row.mhz[1]:.10g}"]
-            texts += [_level(row, detector, index) for index, _, detector in levels]
             bandwidths = {each: khz for each, khz in row.bandwidth_khz.items() if each in row.levels}
-            self._set_row(number, [*texts, cells.write_bandwidths(bandwidths), _remark(table, row)])
+            texts.append(cells.write_bandwidths(bandwidths))
+            texts += [_level(row, detector, index) for index, _, detector in levels]
+            self._set_row(number, [*texts, self._remarks[number]])
         self.resizeColumnsToContents()
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setHighlightSections(False)
@@ -49,6 +53,10 @@ class ComparisonTable(QTableWidget):
     @property
     def ticked_count(self) -> int:
         return sum(band.checkState() is Qt.CheckState.Checked for band in self._bands)
+
+    @property
+    def current_remark(self) -> str:
+        return self._remarks[self.currentRow()]
 
     def tick_all(self) -> None:
         for band in self._bands:

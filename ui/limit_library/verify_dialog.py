@@ -51,6 +51,7 @@ class VerifyDialog(FormDialog):
         self.tabs.addTab(self.rows, "Levels")
         self._add_list("Rules and remarks", [*rules_of(table, limit), *limit.remarks])
         self._add_list("Sign-offs", list(map(limit_verification.history_text, reversed(state.sign_offs))))
+        self.remark = text_label()
         self.progress = text_label(wrap=False)
         self.name = QLineEdit(maxLength=_LONGEST_ENTRY)
         self.day = QDateEdit(QDate.currentDate(), calendarPopup=True, displayFormat="yyyy-MM-dd")
@@ -70,6 +71,7 @@ class VerifyDialog(FormDialog):
         self._lay_out()
 
         self.rows.ticked.connect(self._update)
+        self.rows.currentCellChanged.connect(self._update)
         self.name.textChanged.connect(self._update)
         self.document.textChanged.connect(self._update)
         self.all_button.clicked.connect(self.rows.tick_all)
@@ -105,6 +107,7 @@ class VerifyDialog(FormDialog):
         self.status.setVisible(bool(self.status.text()))
         layout.addWidget(text_label(_INSTRUCTION.format(unit=table.unit.label)))
         layout.addWidget(self.tabs, 1)
+        layout.addWidget(self.remark)
         layout.addLayout(
             row_layout(self.progress, self.all_button, self.correct_button, stretched=self.progress)
         )
@@ -116,6 +119,7 @@ class VerifyDialog(FormDialog):
     def _update(self) -> None:
         ticked, total = self.rows.ticked_count, self.rows.rowCount()
         self.progress.setText(f"Rows that agree with your copy: {ticked} of {total}")
+        self.remark.setText(self.rows.current_remark)
         has_entries = bool(self.name.text().strip() and self.document.text().strip())
         self.sign_button.setEnabled(ticked == total and has_entries)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from app.lab import limit_edits, own_limits
-from app.lab.limit_verification import copy_for_correcting, sign_off, withdraw
+from app.lab.limit_verification import copy_for_correcting, sign_off, with_todays_record, withdraw
 from app.plans.draft import Draft
 from app.reports.customer_notes import customer_notes
 from app.runs import records
@@ -185,6 +185,14 @@ def test_a_verified_limit_is_still_the_same_limit_for_the_results_of_record(lab)
     assert records.records_beside(lab, preview) == []
     (record,) = records.records_in(records.keep(lab, preview).history)
     assert record.verdict is Verdict.FAIL and "secondary" not in record.limit_title
+
+
+def test_other_runs_do_not_inherit_a_withdrawn_record():
+    sign()
+    settings = settings_for(limit())
+    assert with_todays_record(settings) is settings
+    withdraw(find_table(TABLE))
+    assert with_todays_record(settings).limit.verification is None
 
 
 def filled(template, **keys):
