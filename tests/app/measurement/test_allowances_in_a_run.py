@@ -36,7 +36,9 @@ def test_a_peak_only_plan_with_wide_steps_measures_nothing_else(project, instrum
 
 
 def test_a_run_reduces_the_bandwidth_for_the_average_only(project):
-    plan = short_wave_plan(REDUCED | {"quasi_peak_bands": ()}, preamplifier=True)
+    # The attenuation raises the AV noise floor to 29 dBµV with 9 kHz, and to 20 dBµV with 1 kHz.
+    procedure = {"preamplifier": True, "attenuation_db": 50, "ambient": True}
+    plan = short_wave_plan(REDUCED | {"quasi_peak_bands": ()}, **procedure)
     with serve("esr", speed=1e5, eut="filtered") as server, closing(connect(server.resource)) as receiver:
         measured = run(project, receiver, plan)
     scans = {(trace.detector, trace.rbw_hz) for trace in measured.raw if trace.role is Role.SCAN}
