@@ -84,3 +84,12 @@ def test_s21_is_not_mistaken_for_another_quantity(saved):
     assert list(read_s21(saved("f (MHz),S11 (dB),S21 (dB)\n1,-3,-20\n2,-3,-21\n")).y) == [-20, -21]
     with pytest.raises(UserError, match="no column with S21"):
         read_s21(saved("f (MHz),Transfer impedance (dBOhm)\n1,14\n2,14\n"))
+
+
+def test_s21_is_the_second_pair_of_a_two_port(saved):
+    rows = "1 -3 0 -20 0 -50 0 -4 0\n2 -3 0 -21 0 -50 0 -4 0\n"
+    assert list(read_s21(saved(f"# MHz S DB R 50\n{rows}", "jig.s2p")).y) == approx([-20, -21])
+    with pytest.raises(UserError, match="not referred to 50"):
+        read_s21(saved(f"# MHz S DB R 75\n{rows}", "jig.s2p"))
+    with pytest.raises(UserError, match="two-port"):
+        read_s21(saved("# MHz S DB R 50\n1 -3 0\n2 -3 0\n", "jig.s1p"))
