@@ -12,7 +12,8 @@ from storage.plans.plan import Setup
 from tests.app.plans.test_checklist import outcomes, plan_with
 
 VOLTS_48 = {"supply_other": True, "supply_nominal_v": 48, "supply_min_v": 44, "supply_max_v": 52}
-WITH_SUPPLY = [each.id for each in methods() if each.standard in ("CISPR 25", "TL 965")]
+CISPR_25 = ["voltage", "current", "alse", "tem", "stripline", "vehicle"]
+WITH_SUPPLY = CISPR_25 + [each.id for each in methods() if each.standard == "TL 965"]
 EVERYWHERE = [(150e3, 2.5e9)]
 
 
@@ -109,7 +110,7 @@ def test_the_striplines_three_conditions_apply_only_above_400_mhz():
     assert above == {"above_400_mhz", "eut_third", "tem_mode"}
 
 
-@pytest.mark.parametrize("method", ["voltage", "current", "alse", "tem", "stripline", "vehicle"])
+@pytest.mark.parametrize("method", CISPR_25)
 def test_the_unfolded_checklist_stays_short(method):
     unfolded = [item for item in items_of(Setup(method=method), EVERYWHERE) if not item.site]
     assert len(unfolded) <= (17 if method == "alse" else 14)
