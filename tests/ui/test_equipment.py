@@ -81,6 +81,7 @@ def test_an_antenna_from_a_file(user, tmp_path):
         "0042",
         "30 MHz to 200 MHz",
         "OVERDUE since 2020-03-31",
+        "",
     ]
 
 
