@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from limits.errors import UserError
+from storage.file_names import check_new_name
 
 # How an SQLite database and its rollback journal begin.
 _PROJECT_HEADS = (b"SQLite format 3\0", bytes.fromhex("d9d505f920a163d7"))
@@ -60,6 +61,7 @@ def check_output(
 
 def _replaceable_target(path: Path) -> Path:
     """Return the file that `path` names after following links, unless that file must not be replaced."""
+    check_new_name(path)
     target = Path(os.path.realpath(path))
     if not target.parent.is_dir():
         raise UserError(
@@ -107,6 +109,7 @@ def _sha256(path: Path) -> str:
 def _file_beside(target: Path) -> Iterator[Path]:
     """Yield a new, empty file in the target's folder, and remove it afterwards if it is still there."""
     unfinished = target.with_name(f".emcbench-{secrets.token_hex(4)}.part")
+    check_new_name(target, room=max(0, len(unfinished.name) - len(target.name)))
     unfinished.touch(exist_ok=False)
     try:
         yield unfinished

@@ -1,5 +1,6 @@
 import gc
 import os
+import socket
 
 import pytest
 from hypothesis import settings
@@ -8,6 +9,9 @@ from storage.project.file import Project
 from tests.postgres import CannotRunError, Server
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+if os.name == "nt":
+    # There the offscreen platform does not find the system's fonts itself.
+    os.environ.setdefault("QT_QPA_FONTDIR", os.path.expandvars(r"%WINDIR%\Fonts"))
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
@@ -64,3 +68,11 @@ def any_project(request):
     if request.param == "sqlite":
         return Project(request.getfixturevalue("tmp_path") / "lab.emcproj", create=True)
     return request.getfixturevalue("archive")
+
+
+@pytest.fixture
+def silent_address():
+    """An instrument's address at which nothing listens. The port is held, so no other test can take it."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield f"TCPIP::127.0.0.1::{held.getsockname()[1]}::SOCKET"

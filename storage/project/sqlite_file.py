@@ -13,6 +13,7 @@ from sqlalchemy import Connection, Engine, NullPool, create_engine, inspect, tex
 from sqlalchemy.exc import DBAPIError
 
 from limits.errors import UserError
+from storage.file_names import check_new_name
 from storage.project import schema
 from storage.project.errors import NOTHING_STORED, ProjectLockedError, newer_format
 
@@ -40,6 +41,8 @@ class ProjectFile:
     """
 
     def __init__(self, path: Path, *, create: bool, migrate: bool = True) -> None:
+        if create and not path.is_file():
+            check_new_name(path, room=len(".format-0000.bak-journal"))
         self.path = path
         self._may_create = create
         self._engine = create_engine("sqlite://", creator=self._connect, poolclass=NullPool)

@@ -127,7 +127,7 @@ class User:
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         how = (Qt.DropAction.CopyAction, data, LEFT, NO_KEYS)
-        QApplication.sendEvent(self.window, QDragEnterEvent(QPointF(400, 300), *how))
+        QApplication.sendEvent(self.window, QDragEnterEvent(QPoint(400, 300), *how))
         QApplication.sendEvent(self.window, QDropEvent(QPointF(400, 300), *how))
         self.settle()
 

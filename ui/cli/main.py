@@ -25,6 +25,7 @@ from ui.cli import (
     window,
 )
 from ui.cli.arguments import with_prepared_arguments, without_secrets
+from ui.cli.on_windows import show_error, turn_aborts_into_errors
 from ui.cli.output import ERROR_STATUS, Finished, print_warning
 
 _COMMANDS: dict[str, Callable[..., None]] = {
@@ -85,6 +86,7 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> int:
+    turn_aborts_into_errors()
     # A Windows console's code page may lack µ or a character in a file's name.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -96,10 +98,9 @@ def main_without_console() -> int:
     """The launcher's entry point. On Windows it has no console, so an error is shown in a message box."""
     if sys.platform != "win32":
         return main()
-    import ctypes
-
+    turn_aborts_into_errors()
     with redirect_stderr(io.StringIO()) as errors:
         status = run(sys.argv[1:])
     if status:
-        ctypes.windll.user32.MessageBoxW(None, errors.getvalue()[-2000:], "emcbench", 0x10)
+        show_error(errors.getvalue())
     return status

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QDialog, QFrame, QHBoxLayout, QLabel, QVBoxLayout,
 
 from app.lab.letterhead import store_letterhead, stored_letterhead
 from app.runs.verdict_text import picture_name
+from storage.file_names import room_for_name
 from ui.picture.choice import LevelAxis, PictureChoice, PictureSize, Positions, ShownRun
 from ui.picture.export import image_of, write_picture
 from ui.widgets.fields import Choice, check_box, form_layout, primary_button, push_button, row_layout
@@ -44,7 +45,9 @@ def save_pages(shown: ShownRun, choice: PictureChoice, path: Path) -> str:
 
 
 def _unused_path(path: Path, position: str) -> Path:
-    stem = f"{file_name(path.stem, 180)} - {file_name(position, 60)}"
+    position = file_name(position, 60)
+    room = room_for_name(path.parent) - len(f" - {position} (99){path.suffix}".encode())
+    stem = f"{file_name(path.stem, max(1, min(180, room)))} - {position}"
     unused, number = path.with_name(stem + path.suffix), 1
     while unused.exists():
         number += 1

@@ -1,5 +1,6 @@
 """Qt for commands that draw but show no window."""
 
+import os
 import sys
 
 from PySide6.QtCore import QCoreApplication
@@ -11,6 +12,7 @@ def ensure_application() -> QCoreApplication:
 
     A new one cannot show a window on Linux or macOS, so a command that opens one must create it first.
     """
-    # On Windows the offscreen platform has no fonts, and the native one needs no display.
-    platform = "windows" if sys.platform == "win32" else "offscreen"
+    # On Windows the native platform needs no display, and the offscreen one has only the fonts it is given.
+    is_native = sys.platform == "win32" and not os.environ.get("QT_QPA_FONTDIR")
+    platform = "windows" if is_native else "offscreen"
     return QApplication.instance() or QApplication(["emcbench", "-platform", platform])

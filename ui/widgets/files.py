@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from app.folders import documents_folder
+from storage.file_names import FORBIDDEN_CHARACTERS, WINDOWS_DEVICE, room_for_name
 from ui.desktop.preferences import preferences, remembered
 
 PROJECTS = "emcbench projects (*.emcproj)"
@@ -22,7 +23,6 @@ TABLES = "Scans and tables (*.csv *.txt *.dat *.Result *.asc *.tsv *.xlsx *.spa 
 
 # Most file systems allow 255 bytes, and a verdict and an extension may follow.
 _MOST_NAME_BYTES = 110
-_WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 
 
 def _key(purpose: str) -> str:
@@ -62,9 +62,9 @@ def ask_to_save(parent: QWidget, title: str, name: str, kinds: str, *, replaces:
     If the name has none of these extensions, that of the chosen file type is added.
     """
     options = QFileDialog.Option(0) if replaces else QFileDialog.Option.DontConfirmOverwrite
-    chosen, kind = QFileDialog.getSaveFileName(
-        parent, title, str(_folder(kinds) / suggested_name(name)), kinds, options=options
-    )
+    folder = _folder(kinds)
+    suggested = folder / suggested_name(name, room_for_name(folder))
+    chosen, kind = QFileDialog.getSaveFileName(parent, title, str(suggested), kinds, options=options)
     if not chosen:
         return None
     if f"*{Path(chosen).suffix.lower()})" not in kinds:
@@ -74,12 +74,14 @@ def ask_to_save(parent: QWidget, title: str, name: str, kinds: str, *, replaces:
 
 def file_name(text: str, most_bytes: int = _MOST_NAME_BYTES) -> str:
     """Return `text` as a file name that Windows and Linux allow, of at most `most_bytes` in UTF-8."""
-    allowed = "".join("_" if each in '<>:"/\\|?*' or each < " " else each for each in text)
+    allowed = "".join("_" if each in FORBIDDEN_CHARACTERS or each < " " else each for each in text)
     name = allowed.encode("utf-8", "replace")[:most_bytes].decode("utf-8", "ignore").strip(" .")
-    return f"_{name}" if _WINDOWS_DEVICE.match(name) else name
+    return f"_{name}" if WINDOWS_DEVICE.match(name) else name
 
 
-def suggested_name(name: str) -> str:
-    """Return `name` as `file_name` does, but keep its extension, and allow room for a verdict."""
+def suggested_name(name: str, room: int = 255) -> str:
+    """Return `name` as `file_name` does, but keep its extension, and allow for a verdict if there is room."""
     stem, dot, extension = name.rpartition(".")
-    return file_name(stem, 2 * _MOST_NAME_BYTES) + dot + extension if dot else file_name(name)
+    if not dot:
+        return file_name(name, min(_MOST_NAME_BYTES, max(room, 1)))
+    return file_name(stem, min(2 * _MOST_NAME_BYTES, max(room - len(dot + extension), 1))) + dot + extension

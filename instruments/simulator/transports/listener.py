@@ -1,8 +1,10 @@
 """A TCP port on 127.0.0.1, with a thread for each connection."""
 
+import ctypes
 import os
 import selectors
 import socket
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from threading import Thread
@@ -70,6 +72,9 @@ class Listener:
 def disconnect(connection: socket.socket) -> None:
     with suppress(OSError):
         connection.shutdown(socket.SHUT_RDWR)
+    if sys.platform == "win32":
+        # There a shutdown does not wake a thread that is already waiting for data.
+        ctypes.windll.kernel32.CancelIoEx(ctypes.c_void_p(connection.fileno()), None)
 
 
 def receive_exactly(connection: socket.socket, count: int) -> bytes:

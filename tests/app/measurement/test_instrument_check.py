@@ -163,14 +163,12 @@ def test_a_forced_driver_is_recorded(saved):
     assert "Driver: rs-analyser\nDriver forced: yes" in text
 
 
-def test_the_text_of_a_profile_is_recorded_without_its_folder(tmp_path, saved):
+def test_the_text_of_a_profile_is_recorded_without_its_folder(tmp_path, saved, silent_address):
     (tmp_path / "private").mkdir()
     path = tmp_path / "private" / "ours.toml"
     profile = sorted(SHIPPED_FOLDER.glob("*.toml"))[0].read_text(encoding="utf-8")
     path.write_text(f"# Our unit is at 10.1.2.3.\n{profile}", encoding="utf-8")
-    with serve("esr", speed=100_000) as server:
-        server.close()
-    text = saved(checked(server.resource, driver=str(path)))
+    text = saved(checked(silent_address, driver=str(path)))
     assert "Driver: ours.toml" in text and "| # Our unit is at XXXXXXXX.\n" in text
     assert "| format = 1" in text and "private" not in text
 

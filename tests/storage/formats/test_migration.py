@@ -29,6 +29,16 @@ def temporary_folder(tmp_path, monkeypatch):
     return tmp_path / "temp"
 
 
+def can_write(path):
+    if path.is_dir():
+        return os.access(path, os.W_OK)
+    try:
+        path.open("r+b").close()
+    except PermissionError:
+        return False
+    return True
+
+
 @pytest.fixture(params=["medium", "file", "folder"])
 def make_writable(request, old, monkeypatch):
     """Makes the old project read-only, and gives the function that ends this."""
@@ -45,7 +55,8 @@ def make_writable(request, old, monkeypatch):
         return
     protected = old if request.param == "file" else old.parent
     protected.chmod(0o555)
-    if os.access(protected, os.W_OK):
+    if can_write(protected):
+        protected.chmod(0o755)
         pytest.skip("this user may write in spite of the permissions")
     yield lambda: protected.chmod(0o755)
     protected.chmod(0o755)

@@ -220,3 +220,7 @@ def test_a_long_name_keeps_its_verdict_and_ending(project):
 )
 def test_the_device_names_of_windows_are_avoided(name, safe):
     assert suggested_name(name) == safe
+
+
+def test_a_suggested_name_fits_the_room_that_its_folder_leaves():
+    assert suggested_name("Charger - FAIL against CISPR 25.png", room=18) == "Charger - FAIL.png"

@@ -1,5 +1,3 @@
-import socket
-
 import pytest
 
 from instruments.simulator import serve
@@ -22,12 +20,9 @@ def test_the_exit_status_tells_whether_something_differs(emcbench, server, tmp_p
     assert "> *IDN?" in (tmp_path / outcome.json["file"]).read_text(encoding="utf-8")
 
 
-def test_a_failed_connection_is_an_error_and_is_saved_beside_an_earlier_file(emcbench, server, tmp_path):
+def test_a_failed_connection_is_an_error_and_keeps_an_earlier_file(emcbench, silent_address, tmp_path):
     (tmp_path / "instrument-check.txt").write_text("earlier")
-    # The port stays bound without listening. A freed one could be given to another test's simulator.
-    with socket.socket() as unused:
-        unused.bind(("127.0.0.1", 0))
-        outcome = emcbench("check-instrument", "--resource", f"127.0.0.1:{unused.getsockname()[1]}")
+    outcome = emcbench("check-instrument", "--resource", silent_address)
     assert outcome.status == 2 and "Cannot connect" in outcome.out
     assert (tmp_path / "instrument-check.txt").read_text() == "earlier"
     assert "connect-failed" in (tmp_path / "instrument-check-2.txt").read_text(encoding="utf-8")

@@ -30,10 +30,9 @@ def test_the_connected_instrument_is_checked_and_can_be_used_afterwards(engineer
     assert engineer.measuring.bench.worker.use(lambda receiver: receiver.capabilities).result().simulated
 
 
-def test_a_failed_connection_can_be_saved(engineer, server, tmp_path, monkeypatch):
-    server.close()
+def test_a_failed_connection_can_be_saved(engineer, silent_address, tmp_path, monkeypatch):
     dialog = open_check(engineer.user)
-    engineer.user.type(dialog.address, server.resource)
+    engineer.user.type(dialog.address, silent_address)
     engineer.wait_for_bench()
     assert "Cannot connect" in dialog.results.toPlainText()
     assert save(engineer.user, dialog, tmp_path / "check.txt", monkeypatch).connection_failed
