@@ -1,6 +1,7 @@
 """Converts a file's bytes to lines of text, whatever the encoding and the line ends."""
 
 import codecs
+import errno
 import re
 from pathlib import Path
 
@@ -36,9 +37,10 @@ def read_bytes(
                 + advice
             )
         return path.read_bytes()
-    except FileNotFoundError:
-        raise UserError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
+        # Windows calls a name invalid if it has a wildcard that matched no file.
+        if error.errno in (errno.ENOENT, errno.EINVAL):
+            raise UserError(f"{path} does not exist. Check the name and the folder.") from None
         raise UserError(
             f"{path} cannot be read: {error.strerror}. Close it in other programs, or read a copy."
         ) from None
