@@ -1,0 +1,1 @@
+"""The manual in the window, the list of keys, and the diagnostics for a bug report."""
