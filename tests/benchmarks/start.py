@@ -33,4 +33,4 @@ def rows(folder):
         partial(subprocess.run, [sys.executable, "-c", code], check=True, stderr=subprocess.DEVNULL)
         for code in (OWN, BASELINE)
     )
-    yield Row("Start to a usable window / the imports", *seconds(own, baseline, repeat=7), 2)
+    yield Row("Start to a usable window / the imports", *seconds(own, baseline, repeat=7), 1.5)

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from storage.project.location import parse_location
-from ui.cli.options import PROJECT_HELP, AsJson, ProjectLocation
+from ui.cli.options import AsJson
 from ui.cli.output import ERROR_STATUS, Finished, print_json, print_text, print_warning, progress_bar
+from ui.cli.path_options import PROJECT_HELP, ProjectLocation
 
 if TYPE_CHECKING:
     from storage.project.copy_records import Copied

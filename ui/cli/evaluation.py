@@ -19,8 +19,6 @@ from ui.cli.options import (
     ConfirmSignalPath,
     EvaluationOptions,
     Files,
-    Picture,
-    ProjectPath,
     ScanOptions,
     StoringOptions,
     with_option_groups,
@@ -34,6 +32,7 @@ from ui.cli.output import (
     print_text,
     print_warning,
 )
+from ui.cli.path_options import Picture, ProjectPath
 from ui.cli.publishing import PublishOptions
 from ui.cli.window import check_picture, write_picture
 

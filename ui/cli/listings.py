@@ -22,8 +22,9 @@ from storage.limit_files import built_in_tables, find_table
 from storage.limit_files.catalogue import is_built_in, limit_of, verification_state
 from storage.limit_files.own import lab_tables
 from storage.project.records import ResultSummary, RunSummary
-from ui.cli.options import AsJson, ProjectPath, ScanOptions, with_option_groups
+from ui.cli.options import AsJson, ScanOptions, with_option_groups
 from ui.cli.output import print_json, print_table, print_text, print_warning
+from ui.cli.path_options import ProjectPath
 
 
 def limits(

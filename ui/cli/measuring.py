@@ -10,18 +10,9 @@ from typer import Argument, Option
 
 from limits.errors import UserError
 from storage.project.location import ServerAddress, parse_location
-from ui.cli.options import (
-    PROJECT_HELP,
-    AsJson,
-    ConfirmSignalPath,
-    DriverName,
-    Picture,
-    Prescan,
-    ProjectLocation,
-    RequiredMargin,
-    with_option_groups,
-)
+from ui.cli.options import AsJson, ConfirmSignalPath, DriverName, Prescan, RequiredMargin, with_option_groups
 from ui.cli.output import distance_json, finish_with, printable
+from ui.cli.path_options import PROJECT_HELP, Picture, ProjectLocation
 from ui.cli.publishing import PublishOptions
 from ui.cli.window import check_picture, write_picture
 

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, is_dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from typer import Argument, Option
 
@@ -26,7 +26,6 @@ from storage.correction_files.scales import StatedAs, parse_length, parse_stated
 from storage.limit_files import find_table, load_limit
 from storage.limit_files.parameters import find_parameter
 from storage.limit_files.relaxations import BAND_SEPARATOR
-from storage.project.location import Location, parse_location
 from storage.scans import ScanHints
 from storage.scans.levels import OFFERED_UNITS, parse_calibration, parse_given_unit
 from storage.scans.scan import parse_time_unit
@@ -35,16 +34,6 @@ Value = TypeVar("Value")
 
 AsJson = Annotated[bool, Option("--json", help="Print one JSON value and nothing else.")]
 Files = Annotated[list[Path], Argument(help="Scan files.", metavar="FILE...")]
-if TYPE_CHECKING:
-    ProjectLocation = Location
-else:
-    # typer takes no union, and would turn the value of a Path into a Path again. Give it `parse_location`.
-    ProjectLocation = object
-PROJECT_HELP = "An .emcproj file, or the postgresql:// address of a shared archive."
-ProjectPath = Annotated[
-    ProjectLocation, Argument(help=PROJECT_HELP, metavar="PROJECT", parser=parse_location)
-]
-Picture = Annotated[Path | None, Option("--png", help="Save the picture to this .png or .svg file.")]
 Prescan = Annotated[
     bool,
     Option("--prescan", help="Compare peak readings with every limit line. This is not a compliance result."),

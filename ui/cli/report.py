@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from limits.errors import UserError
-from ui.cli.options import ProjectPath
 from ui.cli.output import print_text, progress_bar
+from ui.cli.path_options import ProjectPath
 from ui.desktop.qt_check import require_qt
 
 if TYPE_CHECKING:

@@ -14,16 +14,9 @@ from limits.series.statistic import k_factor
 from storage.project.location import Location, parse_location
 from storage.project.records import RunDetails
 from storage.scans import ScanFile
-from ui.cli.options import (
-    AsJson,
-    EvaluationOptions,
-    Files,
-    Picture,
-    ProjectLocation,
-    ScanOptions,
-    with_option_groups,
-)
+from ui.cli.options import AsJson, EvaluationOptions, Files, ScanOptions, with_option_groups
 from ui.cli.output import finish_with, print_text, print_warning
+from ui.cli.path_options import Picture, ProjectLocation
 from ui.cli.window import check_picture
 
 if TYPE_CHECKING:

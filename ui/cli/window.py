@@ -11,8 +11,8 @@ from limits.errors import UserError
 from storage.output_files import check_output
 from storage.project.location import Location, parse_location
 from ui.cli.arguments import files_named_by
-from ui.cli.options import PROJECT_HELP, Picture, ProjectLocation
 from ui.cli.output import print_text
+from ui.cli.path_options import PROJECT_HELP, Picture, ProjectLocation
 from ui.desktop.qt_check import has_display, require_qt
 from ui.picture.file_names import check_picture_ending
 
