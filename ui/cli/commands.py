@@ -9,7 +9,8 @@ import typer
 from app.error_log import explain
 from limits.errors import MissingInformation
 from ui.cli.arguments import with_prepared_arguments, without_secrets
-from ui.cli.output import ERROR_STATUS, Finished, print_warning
+from ui.cli.output import print_warning
+from ui.cli.status import ERROR_STATUS, Finished
 
 _COMMANDS = {
     "open": "ui.cli.window:open_window",

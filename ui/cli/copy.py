@@ -6,8 +6,9 @@ from typer import Argument, Option
 
 from storage.project.location import parse_location
 from ui.cli.options import AsJson
-from ui.cli.output import ERROR_STATUS, Finished, print_json, print_text, print_warning, progress_bar
+from ui.cli.output import print_json, print_text, print_warning, progress_bar
 from ui.cli.path_options import PROJECT_HELP, ProjectLocation
+from ui.cli.status import ERROR_STATUS, Finished
 
 if TYPE_CHECKING:
     from storage.project.copy_records import Copied

@@ -9,7 +9,8 @@ from limits.corrections import CorrectionKind
 from limits.errors import UserError
 from limits.frequency import parse_range
 from ui.cli.options import AsJson, ScanOptions, with_option_groups
-from ui.cli.output import VERDICT_STATUS, Finished, print_json, print_table, print_text
+from ui.cli.output import VERDICT_STATUS, print_json, print_table, print_text
+from ui.cli.status import Finished
 from ui.cli.window import check_picture
 
 

@@ -23,17 +23,10 @@ from ui.cli.options import (
     StoringOptions,
     with_option_groups,
 )
-from ui.cli.output import (
-    ERROR_STATUS,
-    Finished,
-    distance_json,
-    finish_with,
-    print_json,
-    print_text,
-    print_warning,
-)
+from ui.cli.output import distance_json, finish_with, print_json, print_text, print_warning
 from ui.cli.path_options import Picture, ProjectPath
 from ui.cli.publishing import PublishOptions
+from ui.cli.status import ERROR_STATUS, Finished
 from ui.cli.window import check_picture, write_picture
 
 

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from ui.cli.options import AsJson, DriverName
-from ui.cli.output import ERROR_STATUS, Finished, print_json, print_text, print_warning
+from ui.cli.output import print_json, print_text, print_warning
+from ui.cli.status import ERROR_STATUS, Finished
 
 if TYPE_CHECKING:
     from app.measurement.instrument_check import StepResult

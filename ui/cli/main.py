@@ -10,9 +10,7 @@ from collections.abc import Sequence
 from contextlib import redirect_stderr
 
 from ui.cli.on_windows import show_error, turn_aborts_into_errors
-
-# Python itself would end with 1, which is the exit status of FAIL.
-_CANNOT_START_STATUS = 2
+from ui.cli.status import ERROR_STATUS
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -23,7 +21,8 @@ def run(arguments: Sequence[str]) -> int:
         command_line = CommandLine(arguments)
     except Exception as error:
         print(_cannot_start_text(error), file=sys.stderr)
-        return _CANNOT_START_STATUS
+        # Python itself would end with 1, which is the exit status of FAIL.
+        return ERROR_STATUS
     return command_line.run()
 
 

@@ -5,8 +5,7 @@ import os
 import signal
 import sys
 
-from app.error_log import explain
-from ui.cli.output import ERROR_STATUS
+from ui.cli.status import ERROR_STATUS
 
 _ERROR_ICON = 0x10
 
@@ -25,6 +24,8 @@ def turn_aborts_into_errors() -> None:
 
 def _end_with_error(_signal: int) -> None:
     try:
+        from app.error_log import explain
+
         message = f"Error: {explain(RuntimeError('Qt or another library ended the program'))}"
         if sys.__stderr__:
             print(message, file=sys.__stderr__, flush=True)

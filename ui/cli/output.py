@@ -13,16 +13,11 @@ from limits.frequency import format_frequency, format_range
 from limits.result import NoteTopic, Reading, Result, Verdict
 from limits.units import format_db
 from limits.verdict.peaks_over import total_peaks_over
+from ui.cli.status import Finished
 
-ERROR_STATUS = 2
 VERDICT_STATUS = {Verdict.PASS: 0, Verdict.FAIL: 1, Verdict.INCOMPLETE: 3}
 _COLOURS = {Verdict.PASS: "green", Verdict.FAIL: "red", Verdict.INCOMPLETE: "yellow"}
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-
-
-class Finished(Exception):
-    def __init__(self, status: int) -> None:
-        self.status = status
 
 
 def print_json(value: Any) -> None:

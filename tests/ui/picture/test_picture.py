@@ -21,7 +21,8 @@ from limits.result import Note, NoteKind, NoteTopic
 from limits.trace import Origin, Trace
 from limits.units import Detector, Unit
 from storage.project.records import Marker, RunDetails
-from ui.cli.output import Finished, finish_with
+from ui.cli.output import finish_with
+from ui.cli.status import Finished
 from ui.picture.export import png_of, render_picture, save_picture
 from ui.plot.scene import Scene
 
