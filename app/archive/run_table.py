@@ -11,6 +11,7 @@ from typing import Any
 from app.archive.finding import Source
 from app.archive.run_columns import RunRow
 from limits.result import Verdict, verdict_label
+from limits.verification import without_source_mark
 from storage.project.folder_index import Progress
 from storage.project.listing import Entry, entry_of
 from storage.project.location import Location
@@ -169,6 +170,9 @@ def _grouped(
     titles: dict[str, str] = {}
     for entry in entries:
         title = names[entry.project] if group_by == "project" else str(entry.group_text or "").strip()
+        if group_by == "limit_title":
+            # Runs from before and after the lab's verification have the same limit.
+            title = without_source_mark(title)
         key = key_of(title) or title
         groups[key].append(entry)
         titles.setdefault(key, title)

@@ -82,16 +82,32 @@ def register_checks(project: Project) -> None:
             register.assessments.set_deleted([copied.target_id], is_deleted)
 
 
+def _registered_checks() -> list[EquipmentCheck]:
+    return equipment_checks(Project(register_path()).database) if register_path().exists() else []
+
+
+def register_warning() -> str:
+    """Return a warning if the register cannot be read, and otherwise an empty text."""
+    try:
+        _registered_checks()
+    except UserError:
+        return (
+            f"Equipment checks made in your other projects are unknown, since {register_path()} cannot be "
+            "read. A failed check may be missing. Restore that file from a backup, or rename it to begin "
+            "a new one."
+        )
+    return ""
+
+
 def known_checks(project: Project | None) -> tuple[EquipmentCheck, ...]:
     """Return the checks of the project and of the register, oldest first."""
     if project and project.checks_as_issued is not None:
         return project.checks_as_issued
     own = equipment_checks(project.database) if project else []
     registered: list[EquipmentCheck] = []
-    if register_path().exists():
-        # Runs must open without the register. Storing the next check reports what is wrong with it.
-        with suppress(UserError):
-            registered = equipment_checks(Project(register_path()).database)
+    # Runs must open without the register. `register_warning` reports what is wrong with it.
+    with suppress(UserError):
+        registered = _registered_checks()
     changed_at = {each.identity: each.changed_at for each in own}
     newer = [
         replace(each, assessment_id=None)
@@ -122,6 +138,17 @@ def last_checks(item: Equipment, checks: Iterable[EquipmentCheck]) -> list[Equip
         if check.verdict is Verdict.FAIL or check.counts_as_pass or not (has_failed or check.deleted):
             last[check.title] = check
     return sorted(last.values(), key=lambda each: -list(Verdict).index(each.verdict))
+
+
+def warnings_before_run(items: Iterable[Equipment], checks: Sequence[EquipmentCheck]) -> list[str]:
+    """Return a sentence for each failed check of the items that no PASS has followed."""
+    return [
+        f'"{item.name}" FAILED a check on {check.item.checked_on}: {check.title}. The readings may be wrong, '
+        "and the result will state it. Use other equipment, or repair it and check it again."
+        for item in items
+        for check in last_checks(item, checks)
+        if check.verdict is Verdict.FAIL
+    ]
 
 
 def verdict_words(check: EquipmentCheck) -> str:

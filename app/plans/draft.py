@@ -22,6 +22,7 @@ from storage.plans.methods import Method, Option, load_method, method_for
 from storage.plans.methods.catalogue import OWN_SETUP
 from storage.plans.mistakes import position_mistakes
 from storage.plans.plan import Maximising, Plan, Position, Setup
+from storage.project.records import EquipmentCheck
 
 
 class Draft:
@@ -44,6 +45,9 @@ class Draft:
         # All equipment that can be chosen, by name.
         self.equipment = {each.name: each for each in plan.equipment}
         self.library: dict[str, Equipment] = {}
+        # The known checks of equipment, and why some may be missing.
+        self.equipment_checks: tuple[EquipmentCheck, ...] = ()
+        self.register_warning = ""
         # Equipment that the plan keeps although no position names it, such as the receiver.
         named = {name for each in plan.positions for name in each.equipment}
         self._without_position = set(self.equipment) - named

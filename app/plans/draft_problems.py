@@ -1,5 +1,6 @@
 """The problems that the wizard shows for a draft."""
 
+from app.lab.equipment_checks import warnings_before_run
 from app.plans.checklist import checklist_notes
 from app.plans.checks import Problem, check_plan
 from app.plans.draft import Draft
@@ -14,7 +15,10 @@ def equipment_problems(draft: Draft) -> list[Problem]:
         problems = check_plan(plan, settings_of_plan(plan))
     except UserError as error:
         return [Problem(str(error), True)]
-    texts = [
+    texts = warnings_before_run(plan.equipment, draft.equipment_checks)
+    if draft.register_warning:
+        texts.append(draft.register_warning)
+    texts += [
         f'The library has other values or dates for "{each.name}" than this plan, which keeps its copy.'
         for each in draft.unlike_library()
     ]

@@ -25,6 +25,7 @@ from app.reports.setup_sections import (
     corrections_section,
     equipment_section,
     settings_section,
+    setup_options_section,
 )
 from app.runs.evaluated_run import EvaluatedRun, Status
 from app.runs.used_equipment import overdue_equipment
@@ -57,7 +58,8 @@ def run_chapter(number: int, project: Project, run: EvaluatedRun, all_peaks: boo
     yield from corrections_section(run)
     project.photos.require_intact(run_id)
     photos = [Photo(photo.content, photo.caption) for photo in project.photos.of_run(run_id)]
-    if setup := [*checklist_section(run, project.runs.checklist_of(run_id)), *photos]:
+    checklist = checklist_section(run, project.runs.checklist_of(run_id))
+    if setup := [*setup_options_section(run), *checklist, *photos]:
         yield from (Heading("Set-up"), *setup)
     yield Traces(number, run)
 

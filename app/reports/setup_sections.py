@@ -15,6 +15,7 @@ from limits.result import NoteKind
 from limits.spans import Span, hull, union
 from limits.trace import Overload, Role, Trace
 from limits.units import Detector, format_db
+from storage.plans.methods import methods
 from storage.project.records import ChecklistRow
 
 _MOST_RANGES = 4
@@ -189,6 +190,16 @@ def corrections_section(run: EvaluatedRun) -> Iterator[Block]:
         yield Heading("Corrections")
         headings = ["Name", "Kind", "Value", "Frequencies", "Applies to"]
         yield Table(headings, rows, "Corrections").without_empty_columns()
+
+
+def setup_options_section(run: EvaluatedRun) -> Iterator[Block]:
+    """Name the variant of the method's set-up, such as that for an alternator."""
+    if run.plan is None:
+        return
+    setup = run.plan.setup
+    options = [option for method in methods() if method.id == setup.method for option in method.options]
+    if labels := [option.label for option in options if setup.options.get(option.id) is True]:
+        yield Paragraph(f"Options of the set-up: {'; '.join(labels)}.")
 
 
 def checklist_section(run: EvaluatedRun, rows: Sequence[ChecklistRow] | None) -> Iterator[Block]:

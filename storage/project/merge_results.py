@@ -2,6 +2,7 @@
 
 from limits.lines import NO_LIMIT_ID
 from limits.result import Verdict
+from limits.verification import without_source_mark
 from storage.project.merge_history import MEASURING, STATUS, MergeHistory, entries_on
 from storage.project.records import Action, ResultStatus
 from storage.project.results import describe
@@ -34,13 +35,13 @@ def merged_results(history: MergeHistory) -> dict[str, Columns]:
         for identity in {**ours.results, **theirs.results}
         if identity not in interim
     }
-    failing_limits = {each["limit_title"] for each in results.values() if is_fail_of_record(each)}
+    failing_limits = {_limit_name(each) for each in results.values() if is_fail_of_record(each)}
     for run in (ours, theirs):
         for identity, result in run.results.items():
             if (
                 identity in interim
                 and is_fail_of_record(result)
-                and result["limit_title"] not in failing_limits
+                and _limit_name(result) not in failing_limits
             ):
                 results[identity] = result
 
@@ -59,6 +60,10 @@ def merged_results(history: MergeHistory) -> dict[str, Columns]:
             if is_record(result) and result["limit_id"] == NO_LIMIT_ID:
                 results[identity] = _withdrawn(history, result, "A limit was chosen.")
     return results
+
+
+def _limit_name(result: Columns) -> str:
+    return without_source_mark(result["limit_title"])
 
 
 def _replaced_interim(run: WholeRun, other: WholeRun) -> set[str]:

@@ -223,7 +223,7 @@ def _damaged(state: RunState) -> RunSummary:
         None,
         **{name: row.get(name, "") for name in ("limit_title", "scope", "standard", "method")},
     )
-    newest = {each.limit_title: each for each in state.results or [stand_in]}
+    newest = {each.limit_name: each for each in state.results or [stand_in]}
     results = tuple(
         replace(each, verdict=Verdict.INCOMPLETE, margin_db=None, prescan=False, status=ResultStatus.RECORD)
         for each in newest.values()

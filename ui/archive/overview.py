@@ -291,7 +291,7 @@ class SupersedeDialog(QDialog):
         assert earlier and later
         compared = {
             "sample": (self._entry.subject[1], self.successor.subject[1]),
-            "limit": (earlier.limit_title, later.limit_title),
+            "limit": (earlier.limit_name, later.limit_name),
             "required margin": (earlier.required_margin_db, later.required_margin_db),
             "scope": (earlier.scope, later.scope),
             "positions": (earlier.positions, later.positions),

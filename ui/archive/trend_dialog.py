@@ -12,6 +12,7 @@ from app.archive.past_results import PastResult, read_results
 from app.archive.trend import NOT_MEASURED, Axis, Point, Series, Trend, limit_groups, trend_of, usual_axis
 from limits.result import Verdict
 from limits.units import format_db
+from limits.verification import without_source_mark
 from storage.project.file import Project
 from storage.project.location import Location
 from ui.archive.past_dialog import PastDialog
@@ -148,7 +149,7 @@ class TrendDialog(PastDialog):
             groups = limit_groups(results)
             self.limit.set_options((f"{each.title} ({_runs_text(each.run_count)})", each) for each in groups)
             for group in reversed(groups):
-                if group.results[0].summary.limit_title == self._wanted_limit:
+                if group.results[0].summary.limit_name == without_source_mark(self._wanted_limit):
                     self.limit.select(group)
             self._choose_limit()
 

@@ -13,6 +13,7 @@ from app.lab.equipment_checks import (
     checks_text,
     last_checks,
     new_check,
+    register_warning,
     tests_for,
     verdict_words,
 )
@@ -32,7 +33,7 @@ from ui.widgets.copying import Record, decibels, range_in_mhz
 from ui.widgets.fields import push_button
 from ui.widgets.files import ask_to_open
 from ui.widgets.jobs import Jobs
-from ui.widgets.labels import show_problem, text_label
+from ui.widgets.labels import colour_text, show_problem, text_label
 from ui.widgets.tables import Column, RowTable
 
 _SOURCES = "Projects and plans (*.emcproj *.toml)"
@@ -82,7 +83,8 @@ class EquipmentLibrary(QDialog):
         self.check_button = push_button("C&heck", "Check a network, current probe, test site or stripline")
         self.check_menu = QMenu(self)
         self.check_button.setMenu(self.check_menu)
-        self.last_checks = text_label()
+        self.last_checks, self.warning = text_label(), text_label()
+        colour_text(self.warning, Verdict.INCOMPLETE)
         self.close_button = push_button("Close")
         self.summary, self.status = text_label(), text_label()
         self.plot = SpectrumPlot()
@@ -119,6 +121,8 @@ class EquipmentLibrary(QDialog):
         layout = QVBoxLayout(self)
         layout.addLayout(buttons)
         layout.addWidget(self.table, 1)
+        layout.addWidget(self.warning)
+        self.warning.hide()
         layout.addWidget(self.last_checks)
         layout.addWidget(self.summary)
         layout.addWidget(self.plot, 1)
@@ -131,10 +135,14 @@ class EquipmentLibrary(QDialog):
 
     def _read(self, name: str = "") -> None:
         path = self._path
-        self.jobs.run(lambda: (library_of(path), checks_known_in(path)), partial(self._list, name))
+        self.jobs.run(
+            lambda: (library_of(path), checks_known_in(path), register_warning()), partial(self._list, name)
+        )
 
-    def _list(self, name: str, found: tuple[list[Equipment], tuple[EquipmentCheck, ...]]) -> None:
-        items, self._checks = found
+    def _list(self, name: str, found: tuple[list[Equipment], tuple[EquipmentCheck, ...], str]) -> None:
+        items, self._checks, warning = found
+        self.warning.setText(warning)
+        self.warning.setVisible(bool(warning))
         self.table.set_rows(items)
         self.table.selectRow(next((row for row, each in enumerate(self.table.rows) if each.name == name), 0))
 

@@ -8,12 +8,14 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QVBoxLayout
 
 from app.lab.equipment import library_of, store_equipment
+from app.lab.equipment_checks import checks_known_in, register_warning
 from app.plans.draft import Draft
 from app.plans.draft_problems import equipment_problems
 from app.plans.positions import correction_sum
 from limits.units import Detector
 from storage.plans.equipment import Equipment
 from storage.plans.plan import Position
+from storage.project.records import EquipmentCheck
 from ui.equipment import EquipmentDialog, EquipmentLibrary
 from ui.plot.scene import Curve, Scene, Stroke
 from ui.plot.spectrum import SpectrumPlot
@@ -135,10 +137,13 @@ class EquipmentPage(Page):
         self._show_paths()
 
     def _read_library(self) -> None:
-        if self._path:
-            self._jobs.run(partial(library_of, self._path), self._take_library)
+        if path := self._path:
+            self._jobs.run(
+                lambda: (library_of(path), checks_known_in(path), register_warning()), self._take_library
+            )
 
-    def _take_library(self, items: list[Equipment]) -> None:
+    def _take_library(self, found: tuple[list[Equipment], tuple[EquipmentCheck, ...], str]) -> None:
+        items, self.draft.equipment_checks, self.draft.register_warning = found
         self.draft.take_library(items)
         self.draft.propose_equipment()
         if self.isVisible():
