@@ -1,5 +1,7 @@
 """Using the window as a person does: by mouse and keyboard."""
 
+import warnings
+
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
@@ -127,7 +129,10 @@ class User:
         data = QMimeData()
         data.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         how = (Qt.DropAction.CopyAction, data, LEFT, NO_KEYS)
-        QApplication.sendEvent(self.window, QDragEnterEvent(QPoint(400, 300), *how))
+        # PySide6 6.8 takes only a QPoint here, which the newest versions deprecate.
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            entering = QDragEnterEvent(QPoint(400, 300), *how)
+        QApplication.sendEvent(self.window, entering)
         QApplication.sendEvent(self.window, QDropEvent(QPointF(400, 300), *how))
         self.settle()
 
