@@ -255,6 +255,8 @@ class AssessmentRecord:
     @property
     def name(self) -> str:
         """Return the clause and the title."""
+        if len(self.clause) == 1 and self.clause.isalpha():
+            return f"Annex {self.clause}: {self.title}"
         return f"{self.clause} {self.title}"
 
 

@@ -1,5 +1,5 @@
 import numpy as np
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QLabel, QMessageBox
 from pytest import approx
 
 from app.folders import default_project
@@ -31,6 +31,7 @@ def test_a_failed_check_from_the_library_shows_there_and_on_the_run(user, tmp_pa
     take(user, "impedance", tmp_path / "lisn.csv", "Impedance (ohm)", NOMINAL | {10: 70})
     user.type(inputs.details["checked_on"], "2025-01-10")
     assert "70 Ω at 10 MHz" in page.headline.text()
+    assert "Annex E: Artificial network impedance" in [each.text() for each in page.findChildren(QLabel)]
     assert "LISN (serial number A-17) · checked on 2025-01-10" in page.subject.text()
     assert "LISN FAILED a check on 2025-01-10" in user.banner.advice.text()
     library = open_library(user)
