@@ -121,7 +121,7 @@ def ambient_section(run: EvaluatedRun) -> Iterator[Block]:
     yield Heading("Ambient")
     yield Paragraph(
         "The ambient was measured with the EUT off, and is drawn in grey in the plots. "
-        "It should be at least 6 dB below each limit."
+        f"It should be at least {run.settings.limit.ambient_clearance_db:g} dB below each limit."
     )
     yield from (
         Paragraph(note.text) for note in run.result.notes if note.kind is NoteKind.AMBIENT_REQUIREMENT

@@ -6,7 +6,7 @@ from dataclasses import replace
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.kept_series import SERIES_TEST_ID, update_series
 from app.runs.storing import open_run
-from app.runs.verdict_text import PRESCAN_CAUTION, margin_text
+from app.runs.verdict_text import PRESCAN_CAUTION, deviations_text, margin_text
 from limits.assessments.catalogue import TESTS
 from limits.assessments.en300440.scans import is_clause_of_release_1
 from limits.assessments.entries import edited
@@ -15,7 +15,6 @@ from limits.assessments.record import Assessment, RunResult
 from limits.corrections import CorrectionKind
 from limits.errors import UserError
 from limits.evaluation_settings import EvaluationSettings
-from limits.result import NoteTopic
 from limits.trace import Role
 from storage.project.file import Project
 from storage.project.records import ResultStatus
@@ -99,7 +98,7 @@ def copy_of(run: EvaluatedRun) -> RunResult:
         worst.limit if worst else None,
         result.simulated,
         run.settings.choice.parameters.get("carrier_hz"),
-        " ".join(result.notes_on(NoteTopic.DEVIATION)),
+        deviations_text(result),
         run.details.eut,
         run.details.sample,
         result.prescan,

@@ -9,10 +9,9 @@ from dataclasses import replace
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.series import Series, series_of
 from app.runs.storing import open_run
-from app.runs.verdict_text import PRESCAN_CAUTION, margin_text, narrowed_scope
+from app.runs.verdict_text import PRESCAN_CAUTION, deviations_text, margin_text, narrowed_scope
 from limits.assessments.record import Assessment, AssessmentRecord, RunResult, Value
 from limits.errors import UserError
-from limits.result import NoteTopic
 from limits.series.assessment import assessed, not_assessed
 from storage.project.errors import ProjectLockedError, ServerUnreachableError
 from storage.project.file import Project
@@ -125,7 +124,7 @@ def _reference_to(unit: EvaluatedRun, deleted_ids: Collection[int]) -> RunResult
         level=None,
         limit=None,
         simulated=unit.result.simulated,
-        qualification=" ".join(unit.result.notes_on(NoteTopic.DEVIATION)),
+        qualification=deviations_text(unit.result),
         eut=unit.details.eut,
         sample=unit.details.sample,
         deleted=unit.run_id in deleted_ids,

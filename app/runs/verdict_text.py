@@ -6,7 +6,7 @@ from dataclasses import replace
 from app.runs.evaluated_run import EvaluatedRun, Status
 from limits.criteria import WHOLE_LIMIT, Criteria
 from limits.frequency import format_frequency, format_range
-from limits.result import NO_LIMIT, WORKING_TRACE, Result, Verdict, verdict_label
+from limits.result import NO_LIMIT, WORKING_TRACE, NoteTopic, Result, Verdict, verdict_label
 from storage.limit_files.relaxations import BAND_SEPARATOR
 from storage.project.records import RunSummary
 
@@ -107,3 +107,9 @@ def narrowed_scope(run: EvaluatedRun) -> list[str]:
     # The result's scope also names what the method requires and the test lacks.
     range_and_bands = [WHOLE_LIMIT, *criteria.range_and_bands(limit)]
     return names + [part for part in run.result.scope.split("; ") if part not in range_and_bands]
+
+
+def deviations_text(result: Result) -> str:
+    """Return the deviations as one paragraph. An adjustment of the limit is stored without a full stop."""
+    texts = result.notes_on(NoteTopic.DEVIATION)
+    return " ".join(text if text.endswith((".", ".)")) else f"{text}." for text in texts)

@@ -10,6 +10,7 @@ from limits.assessments.record import Chart, ChartCurve, Recording, Relation
 from limits.assessments.worksheet import NotAssessable, Test, Worksheet
 from limits.frequency import format_frequency, format_range
 from limits.lines import edition_title
+from limits.result import Verdict
 from limits.spans import Span
 from limits.units import Floats
 
@@ -161,6 +162,9 @@ def _site(sheet: Worksheet) -> None:
     for polarisation in POLARISATIONS:
         with sheet.part(f"Largest deviation, {polarisation}"):
             _site_polarisation(sheet, polarisation)
+    # The window shows the first chart, so it must be the one that explains a FAIL.
+    failed = {check.name for check in sheet.checks if check.verdict is Verdict.FAIL}
+    sheet.charts.sort(key=lambda chart: f"Largest deviation, {chart.title.lower()}" not in failed)
     with sheet.part("Distance"):
         sheet.state("Distance", sheet.number("distance_m"), "m", "The check is valid for this distance only.")
     if _are_same(*(sheet.recording(each, any_steps=True) for each in POLARISATIONS)):

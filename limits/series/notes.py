@@ -16,6 +16,7 @@ from limits.verdict.notes import notes_on
 from limits.verdict.prepare import prepared_traces
 
 _MOST_NAMED = 6
+_USUAL_LEAST_UNITS = 5
 
 
 def rule_note(count: int, k: float, tolerance_percent: float) -> Note:
@@ -24,6 +25,8 @@ def rule_note(count: int, k: float, tolerance_percent: float) -> Note:
         f"80 %/80 % rule (CISPR 11, 11.1) over {count} units: levels are mean + {k:.2f}·s. "
         f"An emission may move by {tolerance_percent:g} % between units."
     )
+    if count < _USUAL_LEAST_UNITS:
+        text += " The standard allows fewer than five units only in exceptional circumstances."
     return Note(NoteTopic.REMARK, text, kind=NoteKind.SERIES_RULE)
 
 

@@ -35,6 +35,13 @@ def test_five_units_by_hand():
     assert result.worst.margin_db == pytest.approx(2.597, abs=1e-3)
 
 
+@pytest.mark.parametrize(("count", "is_exceptional"), [(3, True), (4, True), (5, False)])
+def test_fewer_than_five_units_pass_with_a_remark(count, is_exceptional):
+    result = evaluated(*at_200k(*range(40, 40 + count))).result
+    assert result.verdict == "PASS"
+    assert ("exceptional" in " ".join(result.notes_on(NoteTopic.REMARK))) == is_exceptional
+
+
 def test_the_spread_fails_units_that_are_each_under_the_limit():
     # Mean 50, s = 6, and 50 + 2.04 × 6 = 62.24.
     result = evaluated(*at_200k(44, 50, 56)).result

@@ -14,7 +14,7 @@ from limits.assessments.worksheet import NotAssessable
 from limits.result import Verdict
 from ui.assessments.form import InputForm
 from ui.assessments.page import check_table
-from ui.widgets.fields import form_layout, push_button, row_layout, scrolling
+from ui.widgets.fields import form_layout, primary_button, push_button, row_layout, scrolling
 from ui.widgets.form_dialog import FormDialog
 from ui.widgets.labels import colour_text, heading, text_label
 from ui.widgets.tables import Column, RowTable
@@ -36,7 +36,7 @@ class RadioWizard(FormDialog):
         self.clauses = RowTable(
             [Column("Clause", lambda row: row[0]), Column("Conditions", lambda row: "; ".join(row[1]))]
         )
-        self.plan_button, self.cancel_button = push_button("&Plan these tests"), push_button("Cancel")
+        self.plan_button, self.cancel_button = primary_button("&Plan these tests"), push_button("Cancel")
         self._lay_out()
         self.form.entered.connect(self._enter)
         self.plan_button.clicked.connect(self._finish)

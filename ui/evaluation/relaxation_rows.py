@@ -88,7 +88,7 @@ class RelaxationRows(QWidget):
 
     def _build_rows(self) -> None:
         empty(self._rows)
-        self.boxes = {key: QCheckBox(f"Relax: {key.replace('-', ' ')}") for key in self._known}
+        self.boxes = {key: QCheckBox(f"Relax: {_in_words(key)}") for key in self._known}
         self.band_buttons = {key: push_button("") for key in self._known}
         for key, box in self.boxes.items():
             row = QWidget()
@@ -115,6 +115,10 @@ class RelaxationRows(QWidget):
         self.changed.emit(
             tuple(each for key in ticked for each in entries_for(key, self._chosen.get(key, ())))
         )
+
+
+def _in_words(relaxation_id: str) -> str:
+    return relaxation_id.replace("-", " ").replace("x ray", "X-ray").replace(" mhz", " MHz")
 
 
 def _with_range(band: str, limit: Limit) -> str:

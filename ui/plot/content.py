@@ -24,6 +24,7 @@ from ui.theme import ZONE_OPACITY, translucent
 # Qt's time to draw a wide line grows with the square of its length, so it is drawn in short pieces.
 _PIECE = 24
 _WORTH_AN_IMAGE = 200
+_LEAST_ZONE_EM = 0.4
 
 Rows = NDArray[np.int16]
 
@@ -66,7 +67,10 @@ def _paint_ranges(painter: ThemedPainter, frame: Frame, scene: Scene) -> None:
     for zone in scene.zones:
         if frame.view.overlaps(zone.start_hz, zone.stop_hz):
             colour = translucent(painter.theme.zone_colour(zone.kind), ZONE_OPACITY)
-            painter.qt.fillRect(frame.strip(zone.start_hz, zone.stop_hz), colour)
+            strip = frame.strip(zone.start_hz, zone.stop_hz)
+            # The emission that a narrow zone exempts would cover it, and then look like an exceedance.
+            lacking = max(_LEAST_ZONE_EM * painter.em - strip.width(), 0) if zone.kind.exempts else 0
+            painter.qt.fillRect(strip.adjusted(-lacking / 2, 0, lacking / 2, 0), colour)
     for span in scene.spans:
         if frame.view.overlaps(span.start_hz, span.stop_hz):
             colour = translucent(span.colour or painter.theme.accent, 0.13)

@@ -12,7 +12,7 @@ from app.runs.evaluated_run import EvaluatedRun
 from limits.criteria import Configuration
 from limits.evaluation_settings import EvaluationSettings
 from limits.lines import Limit, LimitLine
-from limits.result import Reading, ReadingStatus
+from limits.result import Reading, ReadingStatus, Verdict
 from limits.spans import Span as Range
 from limits.spans import hull, subtract, union
 from limits.trace import Origin, Overload, Role, Trace
@@ -154,7 +154,7 @@ class Scene:
     @classmethod
     def of_run(cls, run: EvaluatedRun, position: str | None = None) -> "Scene":
         """`position` is a position, or a position and mode as the result names them; None shows all."""
-        result, scene = run.result, cls.of_settings(run.settings)
+        result, scene = run.result, cls.of_settings(run.settings)._with_deciding_lines(run)
         measured = [trace for trace in run.traces if trace.role is not Role.AMBIENT]
         # The ambient is measured without an operating mode, so it belongs to every mode of its position.
         positions = {"", *(trace.position for trace in run.traces if is_at(trace, position))}
@@ -174,6 +174,18 @@ class Scene:
             positions=tuple(dict.fromkeys(trace.position for trace in measured)),
             modes=tuple(dict.fromkeys(trace.mode for trace in measured)),
             focus_hz=None if position is None else _range_of(run, position, scene.range_hz),
+        )
+
+    def _with_deciding_lines(self, run: EvaluatedRun) -> "Scene":
+        """Where a limit has alternative tables, a PASS shows only those that it rests on as required."""
+        limit, deciding = run.settings.limit, {band.band for band in run.result.bands}
+        if not limit.sufficient_bands or run.result.verdict is not Verdict.PASS:
+            return self
+        not_needed = [line for line in self.of_limit(limit).lines if line.band not in deciding]
+        return replace(
+            self,
+            lines=tuple(line for line in self.lines if line.band in deciding),
+            other_lines=tuple(dict.fromkeys([*self.other_lines, *not_needed])),
         )
 
     @property

@@ -103,6 +103,11 @@ def test_a_site_with_something_missing_or_copied_does_not_pass(entries):
     assert site(**entries).verdict == "INCOMPLETE"
 
 
+@pytest.mark.parametrize(("db", "first"), [(4, "Horizontal"), (4.1, "Vertical")])
+def test_the_chart_of_a_failing_polarisation_comes_first(db, first):
+    assert site({80: db}).charts[0].title == first
+
+
 def test_formula_g3():
     # b/h = 5: 376.99 / (5 + 2.42 − 0.088 + 0.8⁶) = 376.99 / 7.5941 = 49.64 Ω.
     assert stripline_impedance_ohm(750, 150) == approx(49.64, abs=0.005)

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 from limits.lines import LimitLine
 from limits.trace import CorrectedTrace, Overload, Role, Trace
 from limits.units import Detector, Unit
+from limits.zones import Zone, ZoneKind
 from storage.project.records import Marker
 from ui.plot.readout import readout_table
 from ui.plot.scene import Curve, Scene, ShadedRange, View
@@ -175,6 +176,17 @@ def test_a_curve_breaks_where_it_has_no_level(plot):
     plot.set_scene(Scene(curves=(curve,), spans=(ShadedRange("Clock", 40e6, 50e6),)))
     assert is_blue(plot, 3e6, 33)
     assert not is_blue(plot, 7e6, 33)
+
+
+def test_a_narrow_exempt_zone_shows_on_both_sides_of_its_emission(plot):
+    def row(scene):
+        plot.set_scene(scene)
+        image, y = plot.grab().toImage(), at(plot, 7e6, 33).y()
+        return [image.pixel(x, y) for x in range(image.width())]
+
+    zone = Zone(ZoneKind.CARRIER, "Carrier", 6.999e6, 7.001e6)
+    plain, shaded = row(SCENE), row(replace(SCENE, zones=(zone,)))
+    assert 4 <= sum(one != other for one, other in zip(plain, shaded, strict=True)) <= 12
 
 
 def test_a_feature_puts_its_entry_first_in_the_menu(plot):

@@ -1,6 +1,20 @@
-from tests.builders import AV, QP, scan, store
+from dataclasses import replace
+
+import pytest
+
+from app.reports.setup_sections import ambient_section
+from app.runs.verdict_text import deviations_text
+from limits.choice import LimitChoice
+from limits.criteria import Criteria
+from limits.evaluation_settings import EvaluationSettings
+from limits.result import Note, NoteTopic
+from limits.trace import Role
+from limits.units import Unit
+from storage.limit_files import load_limit
+from tests.builders import AV, PK, QP, scan, store
 from ui.assessments.page import AssessmentPage
 from ui.assessments.panels import AssessmentList
+from ui.plot.scene import Scene
 from ui.series.dialog import SeriesDialog
 
 LIMIT = "cispr11-2004/mains/group1-classb"
@@ -65,3 +79,25 @@ def test_ism_bands_always_show_and_service_bands_on_request(user, lab):
     )
     user.menu("Safety service bands")
     assert {zone.kind for zone in plot.scene().zones} == {"ISM band", "safety service"}
+
+
+@pytest.mark.parametrize(("peak", "bold"), [(66, {"Table 6"}), (80, {"Table 6", "Table 7", "Table 8"})])
+def test_only_the_tables_that_decide_above_1_ghz_are_drawn_as_required(lab, peak, bold):
+    trace = scan(PK, 62, {4.9e9: peak}, 4.8e9, 5e9, 500e3, rbw_hz=1e6, unit=Unit.DBUV_M)
+    choice = LimitChoice("cispr11-2004/microwave/group2-classb")
+    settings = EvaluationSettings(choice, load_limit(choice), Criteria(range_hz=(4.8e9, 5e9)))
+    scene = Scene.of_run(store(lab, "Oven", [trace], settings))
+    assert {line.band for line in scene.lines} == bold
+
+
+def test_the_report_asks_for_an_ambient_10_db_under_the_limit_above_1_ghz(lab):
+    trace = scan(PK, 62, None, 4.8e9, 5e9, 500e3, rbw_hz=1e6, unit=Unit.DBUV_M)
+    traces = [trace, replace(trace, role=Role.AMBIENT)]
+    run = store(lab, "Oven", traces, "cispr11-2004/microwave/group2-classb")
+    assert "at least 10 dB below" in str(list(ambient_section(run)))
+
+
+def test_the_deviations_that_an_assessment_copies_are_whole_sentences(lab):
+    notes = tuple(Note(NoteTopic.DEVIATION, text) for text in ("Measured at 3 m (7.2.3)", "It is converted."))
+    result = replace(store(lab, "Mains", [scan(QP)], LIMIT).result, notes=notes)
+    assert deviations_text(result) == "Measured at 3 m (7.2.3). It is converted."
