@@ -14,16 +14,20 @@ class Machine:
         self.installed = []
         self.started = []
         self.pip_works = True
+        self.python_works = True
+        self.pip_was_quiet = None
 
     def succeeds(self, *command, quiet=False):
         if "venv" in command:
-            Path(run.program("python")).parent.mkdir(parents=True)
+            Path(run.program("python")).parent.mkdir(parents=True, exist_ok=True)
+            self.python_works = True
             Path(run.program("python")).touch()
         elif "install" in command:
             self.installed.append(command[-1])
+            self.pip_was_quiet = "--quiet" in command
             Path(run.program("emcbench")).touch()
             return self.pip_works
-        return Path(run.program("python")).exists()
+        return self.python_works and Path(run.program("python")).exists()
 
     def hand_over(self, command):
         self.started.append([Path(command[0]).stem, *command[1:]])
@@ -38,6 +42,7 @@ def machine(tmp_path, monkeypatch):
     monkeypatch.setattr(run, "ROOT", tmp_path)
     monkeypatch.setattr(run, "succeeds", machine.succeeds)
     monkeypatch.setattr(run, "hand_over", machine.hand_over)
+    monkeypatch.setattr(run, "start_apart", machine.hand_over)
     return machine
 
 
@@ -84,3 +89,44 @@ def test_only_the_product_writes_to_standard_output(windows):
     )
     done = subprocess.run([sys.executable, "-c", code], cwd=run.ROOT, capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (3, "2\n", "1\n")
+
+
+def test_a_double_click_shows_the_progress_and_the_demo_only_the_first_time(machine):
+    assert [run.main(["--window"]), run.main(["--window"])] == [0, 0]
+    assert machine.started == [["emcbench-window", "demo"], ["emcbench-window"]]
+    assert (machine.installed, machine.pip_was_quiet) == (["."], False)
+
+
+def test_a_double_click_installs_again_if_the_python_of_the_installation_is_gone(machine):
+    run.main(["--window"])
+    machine.python_works = False
+    assert run.main(["--window"]) == 0
+    assert (machine.installed, machine.started[-1]) == ([".", "."], ["emcbench-window"])
+
+
+def test_a_second_double_click_does_not_disturb_the_installation(tmp_path, monkeypatch):
+    (tmp_path / "pyproject.toml").write_text("one", encoding="utf-8")
+    (tmp_path / "run.py").write_bytes((run.ROOT / "run.py").read_bytes())
+    monkeypatch.setattr(run, "ROOT", tmp_path)
+    with run.only_installer():
+        done = subprocess.run([sys.executable, tmp_path / "run.py", "--window"], capture_output=True)
+    assert done.returncode == 2 and b"another window" in done.stderr
+    assert not (tmp_path / ".venv").exists()
+
+
+def test_on_windows_the_search_path_has_no_umlaut(machine, tmp_path, monkeypatch):
+    root = tmp_path / "Prüfung & Co (1)"
+    note = root / ".venv" / "Lib" / "site-packages" / "_editable_impl_emcbench.pth"
+    note.parent.mkdir(parents=True)
+    note.write_text(str(root), encoding="utf-8")
+    (root / "pyproject.toml").touch()
+    monkeypatch.setattr(run, "ROOT", root)
+    monkeypatch.setattr(run, "WINDOWS", True)
+    run.main(["--window"])
+    assert (note.parent / note.read_text(encoding="ascii").strip()).samefile(root)
+
+
+def test_the_file_for_the_double_click_is_ascii_with_the_line_ends_that_windows_needs():
+    content = (run.ROOT / "Start emcbench.cmd").read_bytes()
+    assert content.isascii() and content.count(b"\r\n") == content.count(b"\n") > 0
+    assert f"range(0x{run.OLDEST_PYTHON[0]:X}{run.OLDEST_PYTHON[1]:02X},".encode() in content

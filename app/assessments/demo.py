@@ -1,12 +1,14 @@
 """The demo's radio: a simulated 2.4 GHz sensor, from its declaration through every clause."""
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 from app.assessments.context import AssessmentContext
 from app.assessments.procedures import BY_ANALYSER, BY_GENERATOR, run_with_analyser, run_with_generator
 from app.measurement.motion_control import MotionControl
-from app.measurement.operator import Unattended
+from app.measurement.operator import Progress, Unattended
 from app.runs.clause_copies import result_of
 from app.runs.evaluation import evaluate_traces
 from app.runs.storing import store_run
@@ -86,7 +88,7 @@ _SWEEPS = (
 _STEPS = 600
 
 
-def add_radio(project: Project, speed: float) -> None:
+def add_radio(project: Project, speed: float, operator: Unattended) -> None:
     """Measure the simulated radio, and store its declaration and all its assessments."""
     blank = DEVICE.new()
     named = Assessment(replace(blank.record, eut=EUT.name, sample=EUT.sample))
@@ -97,11 +99,16 @@ def add_radio(project: Project, speed: float) -> None:
         serve_generator() as served,
         closing(Generator(served.resource)) as generator,
     ):
-        for planned in planned_tests(declaration):
-            test, operator = TESTS[planned.record.test_id], Unattended()
+        all_planned = list(planned_tests(declaration))
+        for done, planned in enumerate(all_planned):
+            test = TESTS[planned.record.test_id]
+            report = partial(
+                operator.report, Progress(planned.record.name, 0, 0, share=done / len(all_planned))
+            )
+            report()
             entries = {each.key: _ENTRIES[each.key] for each in test.fields if each.key in _ENTRIES}
             entries |= {
-                each.key: _scan(project, receiver, each.limit_id, _SCANS[each.key])
+                each.key: _scan(project, receiver, each.limit_id, _SCANS[each.key], report)
                 for each in test.fields
                 if each.limit_id and each.applies(planned.record.values)
             }
@@ -114,7 +121,13 @@ def add_radio(project: Project, speed: float) -> None:
     project.assessments.add(assessments)
 
 
-def _scan(project: Project, receiver: Receiver, limit_id: str, scan: tuple[bool, str]) -> RunResult:
+def _scan(
+    project: Project,
+    receiver: Receiver,
+    limit_id: str,
+    scan: tuple[bool, str],
+    before_sweep: Callable[[], None],
+) -> RunResult:
     """Store a run of peak sweeps. They are coarser than those of a plan, so that the demo starts quickly."""
     is_cabinet, pair = scan
     if limit_id.endswith("receiver"):
@@ -132,6 +145,7 @@ def _scan(project: Project, receiver: Receiver, limit_id: str, scan: tuple[bool,
     receiver.set_bench_state(BenchState("radio", position, mode))
     traces = []
     for start_hz, stop_hz, rbw_hz in _SWEEPS:
+        before_sweep()
         step_hz = (stop_hz - start_hz) / _STEPS
         request = ScanRequest(
             start_hz, stop_hz, (Detector.PK,), rbw_hz, step_hz, 0, 0, 3 * rbw_hz, Frontend(10.0)

@@ -4,7 +4,7 @@ import gc
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from app.runs.evaluated_run import EvaluatedRun
 from limits.errors import UserError
@@ -37,13 +37,16 @@ def demo(png: Picture = None) -> None:
     if png is None and has_display():
         _run_window(demo=True)
         return
-    from app.demo import demo_project
+    from app.demo import complete_demo, featured_run, open_demo
     from app.runs.storing import open_run
 
     png = png or Path("emcbench-demo.png")
     check_picture(png)
-    project = demo_project()
-    write_picture(open_run(project, project.runs.summaries()[-1].id), png)
+    project = open_demo()
+    complete_demo(project)
+    if (run_id := featured_run(project)) is None:
+        raise UserError("All runs of the demo have been deleted. Run this command again to measure new ones.")
+    write_picture(open_run(project, run_id), png)
     print_text(f"Wrote {png}, a picture of simulated data. The demo project is {project.path}.")
 
 
@@ -56,12 +59,11 @@ def _run_window(project: Location | None = None, *, demo: bool = False) -> None:
     run_window(project, demo=demo)
 
 
-def launcher() -> None:
-    """Add a launcher that opens the window without a console."""
-    require_qt(window=False)
-    from ui.desktop.launcher import add_launcher
+def launcher(remove: Annotated[bool, Option("--remove", help="Undo this command.")] = False) -> None:
+    """Add a launcher that opens the window without a console, and open projects by double click."""
+    from ui.desktop.launcher import add_launcher, added_text, remove_launcher, removed_text
 
-    print_text(f"Created {add_launcher()}.")
+    print_text(removed_text(remove_launcher()) if remove else added_text(add_launcher()))
 
 
 def check_picture(path: Path | None, *inputs: object) -> None:

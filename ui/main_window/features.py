@@ -5,7 +5,7 @@ from ui.archive import actions as archive
 from ui.archive import copy_actions, past_actions, publishing, run_table_actions
 from ui.assessments import actions as assessments
 from ui.importing import scan_actions, waveform_actions
-from ui.main_window import limit_actions, plot_display, service_bands, start_page
+from ui.main_window import demo, limit_actions, plot_display, service_bands, start_page
 from ui.measurement import again_actions, live_tools
 from ui.measurement.positioning import actions as positioning
 from ui.report import actions as report
@@ -36,6 +36,7 @@ def install_features(context: WindowContext) -> list[object]:
             plot_display,
             service_bands,
             start_page,
+            demo,
             live_tools,
             copy_actions,
         )

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QIcon, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QProgressBar, QWidget
 
-from ui.desktop.launcher import ICON, add_launcher
+from ui.desktop.launcher import ICON
 from ui.desktop.preferences import preferences
 from ui.main_window.features import install_features
 from ui.main_window.toolbar import Toolbar
@@ -106,13 +106,7 @@ class MainWindow(QMainWindow):
         commands.menu(Menu.VIEW).addAction(self.docks.plot_only)
         commands.menu(Menu.VIEW).addMenu(panel_menu)
         commands.add(Menu.VIEW, "&Reset the panels", self.docks.reset)
-        commands.add(
-            Menu.HELP,
-            "Add a desktop &launcher",
-            lambda: self.session.jobs.run(
-                add_launcher, lambda path: self.session.status_message.emit(f"Created {path}")
-            ),
-        )
+        commands.add(Menu.HELP, "Desktop &launcher…", self._offer_launcher)
         about = f"emcbench {version('emcbench')}\nA workstation for EMC emission measurement."
         commands.add(Menu.HELP, "&About emcbench", lambda: QMessageBox.about(self, "emcbench", about))
 
@@ -133,6 +127,11 @@ class MainWindow(QMainWindow):
         self.statusBar().messageChanged.connect(self.toast.show_message)
         self.session.jobs.busy_changed.connect(busy.setVisible)
         self.session.status_message.connect(lambda text: self.statusBar().showMessage(text, _MESSAGE_MS))
+
+    def _offer_launcher(self) -> None:
+        from ui.main_window.launcher_dialog import LauncherDialog
+
+        LauncherDialog(self, self.session).open()
 
     def _find(self) -> None:
         self.docks.show_panel(Panel.RUNS)

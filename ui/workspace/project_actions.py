@@ -22,12 +22,6 @@ from ui.workspace.session import Session
 _MOST_RECENT = 8
 
 
-def _demo() -> Project:
-    from app.demo import demo_project
-
-    return demo_project()
-
-
 def recent_projects() -> list[Location]:
     """Return the projects that were opened last, the newest first."""
     return [stored_location(name) for name in json.loads(remembered("recent", "[]"))]
@@ -38,6 +32,8 @@ class ProjectActions:
     take_scans: Callable[[Sequence[Path]], None]
     take_waveform: Callable[[Path], None]
     take_folder: Callable[[Path], None]
+    # The demo's feature sets this.
+    open_demo: Callable[[], None]
 
     def __init__(self, commands: Commands, session: Session) -> None:
         self._window, self._session = commands.window, session
@@ -51,7 +47,7 @@ class ProjectActions:
         session.closing.connect(self._connecting.close)
         session.archive_needs_input.connect(self._ask_for_archive)
         self._recent_menu = commands.menu(Menu.FILE).addMenu("Open &recent")
-        self.demo = commands.add(Menu.FILE, "Try the &demo", self._open_demo)
+        self.demo = commands.add(Menu.FILE, "Try the &demo", lambda: self.open_demo())
         commands.menu(Menu.FILE).addSeparator()
         self.import_scans = commands.add(
             Menu.FILE, "&Import scans…", self._ask_for_scans, "Ctrl+I", tool=Tool.IMPORT
@@ -95,13 +91,6 @@ class ProjectActions:
         preferences().setValue("operator", run.details.operator)
         self._session.show_project(project, run.run_id)
         self._session.status_message.emit(f"Stored in {project.path}")
-
-    def _open_demo(self) -> None:
-        if not demo_path().exists():
-            self._session.status_message.emit(
-                "The demo is being measured on the simulated bench. This takes a few seconds the first time."
-            )
-        self._session.open(_demo)
 
     def _create(self) -> None:
         if path := ask_to_save(self._window, "Name the new project", "", PROJECTS, replaces=False):

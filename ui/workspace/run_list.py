@@ -147,6 +147,8 @@ class RunList(QListView):
                 self._model.runs = runs
                 self._model.endInsertRows()
             self.scheduleDelayedItemsLayout()
+        elif before and [run.id for run in runs[-len(before) :]] == [run.id for run in before]:
+            self._add_newer(runs)
         else:
             self._model.beginResetModel()
             self._model.runs = runs
@@ -154,6 +156,16 @@ class RunList(QListView):
             self._follow()
         if self._selects_all:
             self.selectAll()
+
+    def _add_newer(self, runs: list[RunSummary]) -> None:
+        """Runs that arrive at the top leave the selection as it is, and do not push it out of sight."""
+        was_in_sight = self.visualRect(self.currentIndex()).intersects(self.viewport().rect())
+        self._model.beginInsertRows(_ROOT, 0, len(runs) - len(self._model.runs) - 1)
+        self._model.runs = runs
+        self._model.endInsertRows()
+        self._follow()
+        if was_in_sight:
+            self.scrollTo(self.currentIndex())
 
     def _follow_previews(self) -> None:
         if (previewed := set[object](self._session.previews)) != self._previewed:

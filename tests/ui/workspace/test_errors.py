@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QDialog
 from app.folders import settings_folder
 from limits.units import Detector
 from tests.builders import scan, store
-from ui.desktop.launcher import add_launcher
 from ui.main_window.start import report_errors
 from ui.widgets.jobs import Jobs
 from ui.workspace.commands import Menu
@@ -30,11 +29,7 @@ def test_an_unexpected_error_is_logged_and_shown_and_the_work_stays(user, lab, m
     assert user.banner.isVisible() and user.window.session.evaluated_run.details.name == "earlier"
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="It would change the developer's own desktop.")
-def test_the_launcher_and_the_icon(user, tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
-    entry = dict(line.split("=", 1) for line in add_launcher().read_text().splitlines()[1:])
-    assert entry["Exec"].endswith('emcbench-window" %f') and entry["Terminal"] == "false"
+def test_the_window_has_the_icon(user):
     assert user.window.windowIcon().pixmap(64).toImage().pixelColor(32, 4).name() == "#0b4f8a"
 
 

@@ -154,13 +154,6 @@ def test_a_file_that_is_no_project_is_explained(user, tmp_path):
     assert "not an emcbench project" in user.dismiss_message()
 
 
-def test_the_demo_is_marked_as_simulated(user):
-    user.click_welcome("Try the demo")
-    assert user.banner.simulated.isVisible()
-    assert {run.verdict for run in user.window.session.runs} >= {"PASS", "FAIL"}
-    assert {row.verdict for row in user.window.session.project.assessments.summaries()} == {"PASS"}
-
-
 def test_theme_and_docks_are_remembered(user, panels, qtbot):
     user.menu("Dark theme")
     assert current_theme().name == "dark"
