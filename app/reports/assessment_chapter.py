@@ -39,7 +39,8 @@ def clause_row(assessment: Assessment) -> list[Cell]:
 def _title(record: AssessmentRecord) -> str:
     """The clause follows the title, so that it is not taken for the number of a section."""
     title = ", ".join(filter(None, [record.title, record.item.name if record.item else "", record.condition]))
-    return f"{title} (clause {record.clause})" if record.clause else title
+    part = "Annex" if record.is_of_annex else "clause"
+    return f"{title} ({part} {record.clause})" if record.clause else title
 
 
 def clause_section(assessment: Assessment, recorded_at: datetime) -> Iterator[Block]:

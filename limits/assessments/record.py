@@ -253,9 +253,14 @@ class AssessmentRecord:
     item: CheckedItem | None = None
 
     @property
+    def is_of_annex(self) -> bool:
+        """Return whether the clause is a whole annex, such as E."""
+        return len(self.clause) == 1 and self.clause.isalpha()
+
+    @property
     def name(self) -> str:
         """Return the clause and the title."""
-        if len(self.clause) == 1 and self.clause.isalpha():
+        if self.is_of_annex:
             return f"Annex {self.clause}: {self.title}"
         return f"{self.clause} {self.title}"
 

@@ -4,7 +4,7 @@ import sys
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -15,6 +15,9 @@ from ui.cli.output import distance_json, finish_with, printable
 from ui.cli.path_options import PROJECT_HELP, Picture, ProjectLocation
 from ui.cli.publishing import PublishOptions
 from ui.cli.window import check_picture, write_picture
+
+if TYPE_CHECKING:
+    from storage.plans.plan import Plan
 
 
 @with_option_groups
@@ -81,6 +84,7 @@ def run_plan(
     for earlier_id in (ambient_from, follows):
         if earlier_id is not None:
             Project(project_path).results.history(earlier_id)  # Report a wrong id before connecting.
+    _warn_of_failed_checks(plan, project_path)
     with ExitStack() as stack:
         drives = None
         if positioner or turntable or mast:
@@ -131,3 +135,10 @@ def run_plan(
     finish_with(
         run.result, run.settings.title, as_json, id=stored_id, **published, **distance_json(run.settings)
     )
+
+
+def _warn_of_failed_checks(plan: "Plan", project_path: Path) -> None:
+    from app.lab.equipment_checks import checks_known_in, warnings_before_run
+
+    for warning in warnings_before_run(plan.equipment, checks_known_in(project_path)):
+        print(printable(f"Warning: {warning}"), file=sys.stderr)

@@ -14,6 +14,7 @@ from app.measurement.motion_control import MotionControl
 from app.measurement.operator import Detour, FinalMeasurement, Operator, Prompt, ThreadedOperator
 from app.measurement.repeats import Part
 from app.measurement.stored_ambient import UnusableAmbientError
+from app.runs.checked_equipment import failed_check_mark
 from app.runs.empty_runs import has_measured_nothing
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.list_text import scope_text
@@ -293,7 +294,8 @@ class RunController(QObject):
             self.bar.show_end("Steps were skipped", text, [self.bar.resume_button])
         elif error is None and run:
             self.bar.hide()
-            verdict = ". ".join(filter(None, [verdict_text(run.result), scope_text(run.result.scope)]))
+            verdict = ", ".join(filter(None, [verdict_text(run.result), failed_check_mark(run)]))
+            verdict = ". ".join(filter(None, [verdict, scope_text(run.result.scope)]))
             self._session.status_message.emit(f'"{run.details.name}" has finished: {verdict}.')
         elif error:
             self._offer_again("" if isinstance(error, Cancelled) else explain(error), error)

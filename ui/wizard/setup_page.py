@@ -115,8 +115,10 @@ class SetupPage(Page):
         outcomes = {item.id: row_of(item, self.draft.checklist.get(item.id)).ok for item in items}
         if self._drawings:
             self.drawing.show_drawing(self._drawings[self.views.currentIndex()], outcomes)
+        # The site's items have their own count, but one that is not met must not be missed.
+        counted = [*self.grid.items, *(item for item in self.site.grid.items if outcomes[item.id] is False)]
         self.progress.setText(
-            progress_text(self.draft.setup, self.grid.items) if items else "This set-up has no checklist."
+            progress_text(self.draft.setup, counted) if items else "This set-up has no checklist."
         )
         self.clear_button.setEnabled(bool(self.draft.checklist.keys() - self.draft.checked_on.keys()))
         self._check_cut_off()

@@ -13,6 +13,7 @@ from storage.project.file import Project
 from tests.app.lab.unknown_analyser import PROFILE, serve_as
 from tests.app.measurement.fake_bench import short_wave_plan
 from tests.app.measurement.test_maximising import plan_for
+from tests.app.test_equipment_checks import BROKEN, LISN, add_check
 
 PLAN = ROOT / "plans" / "voltage.toml"
 
@@ -146,3 +147,12 @@ def test_only_its_own_option_confirms_the_signal_path_also_on_resuming(emcbench,
         bench.inject(Fault.GARBLE)
         assert emcbench(*arguments, "--resume", "--confirm-signal-path").status == 2
         assert (emcbench(*arguments, "--resume").status, confirmed_by()) == (0, "Operator 1")
+
+
+def test_equipment_that_failed_its_check_is_named_before_the_instrument_is_used(
+    emcbench, project, tmp_path, silent_address
+):
+    add_check(Project(project, create=True), BROKEN, "2025-01-10")
+    write_plan(plan := tmp_path / "plan.toml", read_plan(PLAN).model_copy(update={"equipment": (LISN,)}))
+    done = emcbench("run", plan, "--project", project, "--resource", silent_address)
+    assert done.err.startswith('Warning: "LISN" FAILED a check on 2025-01-10')
