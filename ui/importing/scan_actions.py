@@ -5,6 +5,9 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 
+from app.folders import default_project
+from resources import EXAMPLE_SCAN
+from storage.project.location import Location
 from storage.project.records import RunDetails
 from ui.desktop.preferences import remembered
 from ui.evaluation.settings_editor import settings_for_limit
@@ -12,17 +15,26 @@ from ui.importing.dialog import ImportDialog
 from ui.workspace.context import WindowContext
 
 
+_EXAMPLE_LIMIT_ID = "cispr25-2008/voltage/class5"
+
+
 def install(context: WindowContext) -> None:
     projects = context.projects
 
-    def import_scans(paths: Sequence[Path]) -> None:
+    def preview(paths: Sequence[Path], limit_id: str, destination: Location) -> None:
         details = RunDetails("", operator=remembered("operator"))
-        settings = settings_for_limit(remembered("limit"))
         dialog = ImportDialog(
-            context.commands.window, paths, settings, details, projects.import_destination()
+            context.commands.window, paths, settings_for_limit(limit_id), details, destination
         )
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.imported.connect(projects.show_imported)
         dialog.open()
 
-    projects.take_scans = import_scans
+    def import_scans(paths: Sequence[Path]) -> None:
+        preview(paths, remembered("limit"), projects.import_destination())
+
+    def import_example() -> None:
+        """The open project may be a customer's or the lab's shared archive, so the example stays out of it."""
+        preview([EXAMPLE_SCAN], _EXAMPLE_LIMIT_ID, default_project())
+
+    projects.take_scans, projects.take_example = import_scans, import_example

@@ -23,6 +23,7 @@ class StartPage:
         page.offer(projects.open, "View and evaluate stored runs.", "folder-open")
         page.offer(projects.open_archive, "Review the runs on your lab's server.", "database")
         page.offer(projects.demo, "Open a project of simulated measurements.", "flask")
+        page.offer(projects.example_scan, "Evaluate a simulated scan file.", "chart-line")
         page.shown.connect(self._read_recent)
         page.open_requested.connect(self._session.open_path)
         page.resume_requested.connect(self._open_run)

@@ -30,6 +30,7 @@ def recent_projects() -> list[Location]:
 class ProjectActions:
     # The features that import scans, waveforms and folders set these.
     take_scans: Callable[[Sequence[Path]], None]
+    take_example: Callable[[], None]
     take_waveform: Callable[[Path], None]
     take_folder: Callable[[Path], None]
     # The demo's feature sets this.
@@ -48,6 +49,7 @@ class ProjectActions:
         session.archive_needs_input.connect(self._ask_for_archive)
         self._recent_menu = commands.menu(Menu.FILE).addMenu("Open &recent")
         self.demo = commands.add(Menu.FILE, "Try the &demo", lambda: self.open_demo())
+        self.example_scan = commands.add(Menu.FILE, "Try an e&xample scan…", lambda: self.take_example())
         commands.menu(Menu.FILE).addSeparator()
         self.import_scans = commands.add(
             Menu.FILE, "&Import scans…", self._ask_for_scans, "Ctrl+I", tool=Tool.IMPORT
