@@ -27,7 +27,9 @@ def main():
     with serve("esr", speed=100_000) as bench, closing(connect(bench.resource)) as receiver:
         receiver.set_bench_state(BenchState("voltage", POSITION))
         traces = receiver.scan(REQUEST)
-    write_plain_csv(EXAMPLE_SCAN, [replace(each, position=POSITION, level=each.level.round(2)) for each in traces])
+    write_plain_csv(
+        EXAMPLE_SCAN, [replace(each, position=POSITION, level=each.level.round(2)) for each in traces]
+    )
 
 
 if __name__ == "__main__":

@@ -8,13 +8,13 @@ ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"
 
 _STEP = re.compile(r"^(\d+)\. (.*?)(?=^\d+\. |^#|\Z)", re.MULTILINE | re.DOTALL)
-_IMAGE = re.compile(r"!\[[^\]]*\]\((?:[^)]*/)?images/([^)]+)\)|!\[[^\]]*\]\(images/([^)]+)\)")
+_IMAGE = re.compile(r"!\[[^\]]*\]\((?:[^)]*/)?images/([^)]+)\)")
 _FIGURE = re.compile(r"(?<![\d.])([−+-]?\d+(?:\.\d+)?)\s(dBµV|dB|[kMG]Hz|mm)(?!\w)")
 _VERDICT = re.compile(r"\b(?:PASS|FAIL|INCOMPLETE)\b")
 
 
 def images_in(text):
-    return [first or second for first, second in _IMAGE.findall(text)]
+    return _IMAGE.findall(text)
 
 
 @dataclass(frozen=True)

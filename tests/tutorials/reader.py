@@ -3,19 +3,17 @@
 import re
 from contextlib import contextmanager
 
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QContextMenuEvent
+from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractItemView,
-    QApplication,
     QComboBox,
     QDialog,
-    QFormLayout,
     QLabel,
     QLineEdit,
     QTabBar,
-    QWidget,
+    QTableView,
+    QTreeView,
 )
 
 from tests.tutorials.page import figures_in
@@ -39,7 +37,7 @@ def _only(found, label):
 
 def _row_texts(view, row):
     model = view.model()
-    columns = view.horizontalHeader().count() if hasattr(view, "horizontalHeader") else 1
+    columns = model.columnCount() if isinstance(view, QTableView | QTreeView) else 1
     return [str(model.index(row, column).data() or "") for column in range(columns)]
 
 
@@ -47,8 +45,7 @@ def texts_in(widget):
     texts = [each.text() for each in _visible(widget, QLabel) + _visible(widget, QLineEdit)]
     texts += [_plain(each.text()) for each in _visible(widget, QAbstractButton)]
     texts += [each.currentText() for each in _visible(widget, QComboBox)]
-    for tabs in _visible(widget, QTabBar):
-        texts += [_plain(tabs.tabText(index)) for index in range(tabs.count())]
+    texts += [_plain(each.tabText(each.currentIndex())) for each in _visible(widget, QTabBar)]
     for view in _visible(widget, QAbstractItemView):
         texts += [text for row in range(view.model().rowCount()) for text in _row_texts(view, row)]
     return [" ".join(text.split()) for text in texts if text]
@@ -127,24 +124,21 @@ class Reader:
         self.user.qtbot.mouseClick(bar, LEFT, NO_KEYS, bar.tabRect(index).center())
         self.user.settle()
 
-    def choose_from_context_menu(self, view, row, label):
-        point = view.visualRect(view.model().index(row, 0)).center()
-        event = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, point, view.viewport().mapToGlobal(point))
-        QApplication.sendEvent(view.viewport(), event)
-        menu = QApplication.activePopupWidget()
-        action = _only([each for each in menu.actions() if _plain(each.text()) == label], label)
-        self._used.add(label)
-        self.user.qtbot.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+    def menu(self, title, entry):
+        menus = [each.menu() for each in self.user.window.menuBar().actions() if _plain(each.text()) == title]
+        assert entry in [_plain(each.text()) for each in _only(menus, title).actions()]
+        self._used.add(f"{title} > {entry}")
+        self.user.menu(entry)
 
     def type_into(self, label):
         """Type the step's next entry."""
         self.user.type(self._field(label, QLineEdit), self._entries.pop(0), end=None)
 
-    def pick(self, label, option):
-        choice = self._field(label, QComboBox)
+    def pick(self, option, under=None):
+        """Choose from the list with the label `under`, or else from the only list that has this option."""
+        lists = [self._field(under, QComboBox)] if under else _visible(self.front, QComboBox)
         self._used.add(option)
-        self.user.pick(choice, option)
-        assert choice.currentText() == option
+        self.user.pick(_only([each for each in lists if each.findText(option) >= 0], option), option)
 
     def _field(self, label, kind):
         """The field on the line of this label."""

@@ -138,7 +138,9 @@ class VerdictBanner(Banner):
         if verification := run.settings.limit.verification:
             subject += f" {verification.short_text}"
         details = run.details
-        tested = [text for text in (details.eut, details.sample, details.mode) if text]
+        # The name that the wizard proposes begins with the EUT.
+        eut = "" if details.name.startswith(f"{details.eut}, ") else details.eut
+        tested = [text for text in (eut, details.sample, details.mode) if text]
         self.run.setText(" · ".join([details.name, *tested]))
         self.run.show()
         self.subject.setText(f"{subject} {PRESCAN_CAUTION}" if result.prescan else subject)

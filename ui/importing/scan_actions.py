@@ -14,7 +14,6 @@ from ui.evaluation.settings_editor import settings_for_limit
 from ui.importing.dialog import ImportDialog
 from ui.workspace.context import WindowContext
 
-
 _EXAMPLE_LIMIT_ID = "cispr25-2008/voltage/class5"
 
 
@@ -34,7 +33,7 @@ def install(context: WindowContext) -> None:
         preview(paths, remembered("limit"), projects.import_destination())
 
     def import_example() -> None:
-        """The open project may be a customer's or the lab's shared archive, so the example stays out of it."""
+        """The example stays out of the open project, which may be a customer's or the whole lab's."""
         preview([EXAMPLE_SCAN], _EXAMPLE_LIMIT_ID, default_project())
 
     projects.take_scans, projects.take_example = import_scans, import_example

@@ -29,7 +29,7 @@ class ChecklistGrid(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setColumnStretch(0, 1)
-        self._grid.setVerticalSpacing(3)
+        self._grid.setVerticalSpacing(6)
 
     def show_items(self, items: Sequence[ChecklistItem]) -> None:
         """Show the numbers first, then the texts, and then the ticks."""
