@@ -13,7 +13,7 @@ from storage.scans.plain_export import write_plain_csv
 POSITION = "Supply line"
 REQUEST = ScanRequest(
     start_hz=150e3,
-    stop_hz=30e6,
+    stop_hz=29e6,
     detectors=(Detector.PK, Detector.AV),
     rbw_hz=9e3,
     max_step_hz=5e3,

@@ -162,7 +162,7 @@ def follow_the_scan(reader, folder):
         reader.click("Import")
     with reader.step(3):
         tabs = _result_tabs(window)
-        reader.look_at(tabs.tabBar())
+        reader.look_at(tabs.tabBar(), user.banner.headline)
         reader.look_at_row(window.panels.tables.bands, 0)
     with reader.step(4):
         reader.click("Limit")

@@ -129,7 +129,7 @@ class ImportDialog(QDialog):
     def _set_project(self, path: Location) -> None:
         self._project_path = path
         self.editor.chain.project_path = lambda: path
-        self.destination.setText(f"Stored in {path.name}")
+        self.destination.setText(f"Will be stored in {path.name}")
         self.destination.setToolTip(tooltip(str(path)))
         self._look_for_duplicates()
 
