@@ -116,7 +116,7 @@ class FolderDialog(FormDialog):
         sides = QHBoxLayout()
         sides.addLayout(left, 1)
         sides.addLayout(right)
-        destination = muted(text_label(f"Stored in {self._project_path.name}", wrap=False))
+        destination = muted(text_label(f"Will be stored in {self._project_path.name}", wrap=False))
         destination.setToolTip(tooltip(str(self._project_path)))
         buttons = (self.separate_button, self.import_button, cancel_button)
         layout = QVBoxLayout(self)

@@ -8,7 +8,6 @@ from ui.help.manual import CONTENTS, Topic, contents, is_outside, page_files, pa
 ROOT = Path(__file__).parents[3]
 # These are in the menus of other programs.
 OTHER_MENUS = {"Tools > Update > Update All"}
-NOT_YET_WRITTEN = {"installing.md", "tutorial.md", "tutorial-scan.md"}
 
 
 def all_pages():
@@ -53,16 +52,14 @@ def test_anchors_are_those_of_github():
 
 def test_every_page_is_in_the_contents():
     listed = [file for pages in contents().values() for file in pages]
-    assert sorted([CONTENTS, *listed]) == sorted({*page_files(), *NOT_YET_WRITTEN}), (
-        "List each page once in docs/index.md."
-    )
+    assert sorted([CONTENTS, *listed]) == sorted(page_files()), "List each page once in docs/index.md."
 
 
 def test_every_link_leads_to_a_file_and_a_heading():
     pages, broken = all_pages(), []
     for file, page in pages.items():
         for link in (link for section in page.sections for link in section.links):
-            if is_outside(link.target) or link.target.removeprefix("docs/") in NOT_YET_WRITTEN:
+            if is_outside(link.target):
                 continue
             topic = Topic.from_link(link.target, file)
             anchors = [each.anchor for each in pages[topic.file].sections] if topic.file in pages else []
