@@ -18,6 +18,7 @@ from pytestqt.qt_compat import qt_api
 from pytestqt.qtbot import QtBot
 
 from app.assessments.demo import add_radio
+from app.measurement.operator import Unattended
 from storage.project.file import Project
 from tests.tutorials.page import DOCS, Page, images_in
 from tests.tutorials.reader import Reader, texts_in
@@ -33,7 +34,7 @@ IMAGES = DOCS / "images"
 
 def _show_an_assessment(user, folder):
     project = Project(folder / "Radio.emcproj", create=True)
-    add_radio(project, 100_000)
+    add_radio(project, 100_000, Unattended())
     user.open_project(project.path)
     assessments = user.window.docks.by_panel[Panel.ASSESSMENTS].findChild(AssessmentList)
     user.click_row(assessments, [each.name.startswith("7.2") for each in assessments.rows].index(True))
