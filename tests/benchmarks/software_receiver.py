@@ -14,13 +14,13 @@ from tests.benchmarks.ratios import Row
 
 OWN = """
 from pathlib import Path
-from app.runs.waveforms import Reception, received
+from app.runs.waveforms import WaveformSettings, received
 from instruments.software_receiver import receiver
 from storage.captures import CaptureHints, read_capture
 receiver.SETTLING_S = 0  # So that one pass drives all three detectors, as the peer's does.
 def work():
     file = read_capture(Path(sys.argv[1]), CaptureHints(1e8))
-    scan = received(file, Reception(("B",), periodic={periodic}))
+    scan = received(file, WaveformSettings(("B",), periodic={periodic}))
     assert len(scan.traces) == 3
 """
 PEER = """
