@@ -112,7 +112,7 @@ class Criteria:
 
     def with_required_margin(self, line: LimitLine) -> LimitLine:
         """Rule 15: return the line lowered by the required margin."""
-        return line.shifted(-self.required_margin_db)
+        return line.shifted(-self.required_margin_db) if self.required_margin_db else line
 
     def reduced_bandwidth_hz(self, line: LimitLine, limit: Limit) -> float | None:
         """Return the narrowest bandwidth in Hz that is allowed for the line; None if it is not reduced."""

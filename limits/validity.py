@@ -85,9 +85,8 @@ def find_invalid_points(
         return [InvalidPoints(*whole, valid)]
     # A computed spectrum has no noise floor, so any low level can be right.
     checks = () if trace.computed else _point_checks(trace, corrections, valid)
-    for cause, reason, mask in checks:
-        mask = mask & valid
-        if mask.any():
+    for cause, reason, points in checks:
+        if points.any() and (mask := points & valid).any():
             found.append(InvalidPoints(cause, reason, mask))
             valid &= ~mask
     return found
@@ -114,8 +113,9 @@ def _point_checks(
     level = trace.level
     placeholders = (level <= _LOWEST_REAL_LEVEL) | (level >= _HIGHEST_REAL_LEVEL)
     yield InvalidCause.FILLER, "they are placeholders for missing values", placeholders
+    lowest, highest = level.min(), level.max()
     for value in _ROUND_FILLERS:
-        if (level == value).any():
+        if lowest <= value <= highest and (level == value).any():
             yield InvalidCause.FILLER, f"they are filled with the value {value:g}", _filler(trace, value)
     floor = thermal_noise_floor(trace)
     reason = "they are far under the thermal noise for their bandwidth. Check the unit and the bandwidth"
@@ -160,6 +160,8 @@ def _under_at_first_input(trace: Trace, corrections: Sequence[Correction], floor
 
 def runs_of(mask: Mask) -> list[tuple[int, int]]:
     """Return the first index and the index after the last of each unbroken run of True."""
+    if mask.size and mask.all():
+        return [(0, len(mask))]
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
     return list(zip(edges[::2], edges[1::2], strict=True))
 
@@ -215,12 +217,17 @@ def _is_noisy(level: Floats, resolution_db: float) -> bool:
     return bool(np.mean(steps[1:] * steps[:-1] < 0) > 0.25)
 
 
+def _valid_levels(level: Floats, valid: Mask) -> Floats:
+    """Return the levels with minus infinity at each invalid point."""
+    return level if valid.all() else np.where(valid, level, -np.inf)
+
+
 def _flat_tops(level: Floats, valid: Mask) -> Mask:
     """Return the points at the highest level, if they form a flat top on a trace that is otherwise noisy."""
     nothing = np.zeros(len(level), dtype=bool)
-    top = level.max(where=valid, initial=-np.inf)
+    top = _valid_levels(level, valid).max()
     at_top = level == top
-    if at_top.sum() < _FLAT_TOP_POINTS:
+    if np.count_nonzero(at_top) < _FLAT_TOP_POINTS:
         return nothing
     rest = level[valid & ~at_top]
     if len(rest) < 2 or not _is_noisy(rest, resolution_db := _resolution_db(rest)):
@@ -243,7 +250,7 @@ def _flat_tops(level: Floats, valid: Mask) -> Mask:
 def _sloping_top(level: Floats, valid: Mask) -> Mask:
     """Return the points of a straight, nearly level top with a sharp corner at each end, on a noisy trace."""
     clipped = np.zeros(len(level), dtype=bool)
-    top = int(np.where(valid, level, -np.inf).argmax())
+    top = int(_valid_levels(level, valid).argmax())
     near_top = level[max(top - _SLOPING_TOP_POINTS, 0) : top + _SLOPING_TOP_POINTS]
     if (
         len(level) < 2 * _SLOPING_TOP_POINTS
@@ -277,7 +284,7 @@ def _repeated_values(level: Floats) -> Mask:
     """Return the runs of one value between noisy neighbours: an aborted scan, or a gap that was filled in."""
     filler = np.zeros(len(level), dtype=bool)
     repeats = level[1:] == level[:-1]
-    if repeats.sum() < _REPEATED_POINTS - 1:
+    if np.count_nonzero(repeats) < _REPEATED_POINTS - 1:
         return filler
     edges = np.flatnonzero(np.diff(repeats, prepend=False, append=False)).reshape(-1, 2)
     resolution_db, lowest = _resolution_db(level), level.min()

@@ -4,6 +4,7 @@ An emission can pause or drift. A final measurement or a repeated scan that miss
 is within every limit.
 """
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -41,12 +42,18 @@ def received_same_emission(prescan: Floats, peak: Floats, quasi_peak: Floats, hz
 
     `peak` and `quasi_peak` are what the later measurement read with these detectors; NaN if it did not.
     """
-    tops_hz, drops_db = zip(*_SINGLE_PULSE_DB, strict=True)
-    single_pulse_db = np.select([hz < top_hz for top_hz in tops_hz], drops_db)
     lowest = prescan - MAX_DROP_DB - ROUNDING_DB
     # QP is checked beside PK too, since an analyser reads its detectors one after the other.
-    by_quasi_peak = np.isnan(quasi_peak) | (quasi_peak >= lowest - single_pulse_db)
+    by_quasi_peak = np.isnan(quasi_peak) | (quasi_peak >= lowest - _single_pulse_db(hz))
     return np.asarray(by_quasi_peak & (np.isnan(peak) | (peak >= lowest)))
+
+
+def _single_pulse_db(hz: Floats) -> Floats | float:
+    """Return how far QP reads under PK for a single pulse at each of `hz`; one number if they share it."""
+    tops_hz, drops_db = zip(*_SINGLE_PULSE_DB, strict=True)
+    if hz.size and (band := bisect(tops_hz, hz.min())) == bisect(tops_hz, hz.max()):
+        return float(drops_db[band])
+    return np.select([hz < top_hz for top_hz in tops_hz], drops_db)
 
 
 def covered_by(comparisons: Sequence[TraceComparison], span: Span) -> list[Span]:

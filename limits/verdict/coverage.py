@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from limits.spans import Span
 from limits.trace import CorrectedTrace
 from limits.units import Floats
+from limits.validity import runs_of
 
 # A step is a gap if it is more than this many times the steps beside it.
 GAP_STEPS = 1.5
@@ -55,6 +56,11 @@ class FrequencyGrid:
         self._trace = trace
         self._steps = np.diff(trace.hz)
         self._is_gap = find_gaps(self._steps)
+        self._largest_steps_hz: dict[Span, float] = {}
+
+    def is_grid_of(self, trace: CorrectedTrace) -> bool:
+        """Return whether `trace` has the same frequencies, as the detectors of one scan have."""
+        return trace.valid_hz == self._trace.valid_hz and np.array_equal(trace.hz, self._trace.hz)
 
     def _around(self, span: Span) -> slice:
         """Return the steps that are in `span` or cross one of its ends."""
@@ -81,21 +87,22 @@ class FrequencyGrid:
 
     def largest_step_hz(self, span: Span) -> float:
         """Return the largest step in `span` in Hz, ignoring gaps."""
-        around = self._around(span)
-        steps, is_gap = self._steps[around], self._is_gap[around]
-        return float((steps[~is_gap] if is_gap.any() else steps).max(initial=0))
+        if span not in self._largest_steps_hz:
+            around = self._around(span)
+            steps, is_gap = self._steps[around], self._is_gap[around]
+            self._largest_steps_hz[span] = float((steps[~is_gap] if is_gap.any() else steps).max(initial=0))
+        return self._largest_steps_hz[span]
 
     def stretches(self, span: Span, max_step_hz: float = inf) -> list[Stretch]:
         """Return the unbroken rows in and next to `span`. A gap or a step above the maximum breaks a row."""
         around = self._around(span)
         first, last = max(around.start - 1, 0), min(around.stop + 1, len(self._steps))
         steps = self._steps[first:last]
-        good = ~self._is_gap[first:last] & (steps <= max_step_hz * STEP_SLACK)
-        edges = np.flatnonzero(np.diff(good, prepend=False, append=False))
+        is_break = self._is_gap[first:last] | (steps > max_step_hz * STEP_SLACK)
         hz, valid_hz = self._trace.hz[first:], self._trace.valid_hz
         return [
             Stretch(float(hz[start]), float(hz[stop]), float(steps[start]), float(steps[stop - 1]), valid_hz)
-            for start, stop in zip(edges[::2], edges[1::2], strict=True)
+            for start, stop in runs_of(~is_break)
         ]
 
     def bins_overlapping(self, span: Span, max_step_hz: float) -> slice:
@@ -109,6 +116,14 @@ class FrequencyGrid:
             step = self.step_hz(stop, upward=False)
             stop += bool(step > max_step_hz * STEP_SLACK and hz[stop] - step / 2 <= span[1])
         return slice(start, stop)
+
+
+def grids_of(traces: Iterable[CorrectedTrace]) -> list[FrequencyGrid]:
+    """Return the grid of each trace. One with the frequencies of the trace before it shares that grid."""
+    grids: list[FrequencyGrid] = []
+    for trace in traces:
+        grids.append(grids[-1] if grids and grids[-1].is_grid_of(trace) else FrequencyGrid(trace))
+    return grids
 
 
 def covered(stretches: Iterable[Stretch], span: Span, max_step_hz: float = inf) -> list[Span]:

@@ -13,7 +13,7 @@ from limits.units import Unit
 from limits.verdict.alternatives import with_alternatives
 from limits.verdict.ambient import ambient_traces, mark_high_ambient
 from limits.verdict.companions import Companions
-from limits.verdict.coverage import FrequencyGrid
+from limits.verdict.coverage import grids_of
 from limits.verdict.discrimination import discriminate
 from limits.verdict.finals import DRIFT_BANDWIDTHS
 from limits.verdict.line_result import LineResult, evaluate_line
@@ -83,7 +83,7 @@ class _ConfigurationTraces:
         self, configuration: Configuration, traces: Sequence[CorrectedTrace], ambient: list[CorrectedTrace]
     ) -> None:
         self.configuration, self._ambient = configuration, ambient
-        self._traces = [(trace, FrequencyGrid(trace)) for trace in traces]
+        self._traces = list(zip(traces, grids_of(traces), strict=True))
         self._companions = Companions(traces)
         # Each trace's range, with one step beyond its ends.
         self._ranges = [

@@ -219,6 +219,8 @@ class TraceComparison:
 
     def readings(self, points: list[int]) -> list[Reading]:
         """Return the points with these indices as readings, in the limit's unit."""
+        if not points:
+            return []
         index = np.array(points, dtype=np.intp)
         trace, line, doubts = self.trace, self.line, self.doubts
         within = self.status_within_limit()
