@@ -24,7 +24,9 @@ def is_surely_linear(numbers: Floats) -> bool:
 
 def _is_small_and_positive(numbers: Floats, largest_median: float) -> bool:
     """Missing values and placeholders such as -999 do not count."""
-    if not ((numbers > 0) & (numbers < largest_median)).any():
+    is_reading, is_small = (numbers > -300) & (numbers < 300), numbers < largest_median
+    # Counting is much quicker than finding the median, which is small only if half of the readings are.
+    if not (is_small & (numbers > 0)).any() or 2 * np.count_nonzero(is_small) < np.count_nonzero(is_reading):
         return False
-    readings = numbers[np.abs(numbers) < 300]
+    readings = numbers[is_reading]
     return bool(readings.min() >= 0 and 0 < np.median(readings) < largest_median)

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 import numpy as np
@@ -28,6 +29,14 @@ _REMARK = re.compile(r"# emcbench \d{1,4} remark:(.*)", re.IGNORECASE)
 _NOTE = re.compile(r"# emcbench \d{1,4} note:(.*)", re.IGNORECASE)
 # Release 1 gave a waveform's length only in these words of `computed`.
 _RELEASE_1_LENGTH = re.compile(r"from a waveform of (\d[\d.e+-]* [nµm]?s)\b")
+
+
+class Comment(NamedTuple):
+    """A comment on a column."""
+
+    row: int
+    # Each such as "rbw_hz=9000".
+    items: list[str]
 
 
 def write_csv(
@@ -112,21 +121,25 @@ def check_version(sheet: Sheet, stop: int) -> None:
             raise sheet.error(row, "a later release of emcbench wrote this file. Update emcbench.")
 
 
-def read_comments(sheet: Sheet, stop: int, column: int) -> Facts:
-    """Return what the comments above row `stop` state about `column`, which counts from 0."""
+def column_comments(sheet: Sheet, stop: int) -> dict[int, list[Comment]]:
+    """Return the comments above row `stop` by the column that they describe, which counts from 0."""
+    comments: dict[int, list[Comment]] = {}
+    for row, cells in sheet.rows(0, stop):
+        if comment := _COMMENT.match(" ".join(cells)):
+            comments.setdefault(int(comment[2]) - 1, []).append(Comment(row, comment[3].split()))
+    return comments
+
+
+def read_comments(sheet: Sheet, comments: Sequence[Comment]) -> Facts:
+    """Return what the comments on one column state about it."""
     facts = Facts()
-    number = f"{column + 1}:"
-    for row in [row for row, line in enumerate(sheet.lines[:stop]) if number in line]:
-        comment = _COMMENT.match(" ".join(sheet.cells(row)))
-        if comment and int(comment[2]) == column + 1:
-            for item in comment[3].split():
-                key, _, value = item.partition("=")
-                try:
-                    facts |= _fact(key.lower(), unquote(value), facts)
-                except (KeyError, ValueError):
-                    raise sheet.error(
-                        row, f'"{item[:40]}" is not understood. Correct or remove it.'
-                    ) from None
+    for row, items in comments:
+        for item in items:
+            key, _, value = item.partition("=")
+            try:
+                facts |= _fact(key.lower(), unquote(value), facts)
+            except (KeyError, ValueError):
+                raise sheet.error(row, f'"{item[:40]}" is not understood. Correct or remove it.') from None
     if "waveform_s" not in facts and (length := _RELEASE_1_LENGTH.search(facts.get("computed", ""))):
         facts["waveform_s"] = parse_quantity(length[1], Dimension.TIME, sheet.name)
     return facts

@@ -23,7 +23,7 @@ from storage.scans.flags import header_flags
 from storage.scans.level_columns import corrected_columns, corrections_in, level_columns
 from storage.scans.levels import detector_in, parse_scale, unit_in
 from storage.scans.limit_columns import without_limits
-from storage.scans.own_csv import comment_rows, read_comments
+from storage.scans.own_csv import read_comments
 from storage.scans.preamble import Preamble, read_preamble
 from storage.scans.rows import Rows, is_setting_or_flag, split_rows
 from storage.scans.scan import Scan
@@ -268,7 +268,7 @@ def _add_trace(
             scan.warn(f'"{column.heading}" names no known detector, and was read as {chosen} as you chose.')
     if is_ambient(column.heading) and len(headed) > 1:
         facts["role"] = Role.AMBIENT
-    facts |= read_comments(rows.table.sheet, comment_rows(rows.table.sheet, layout), column.index)
+    facts |= read_comments(rows.table.sheet, preamble.comments.get(column.index, ()))
     flags = header_flags(column.statements)
     for raised_by, raised in rows.flags:
         if raised_by.detector in (None, detector):

@@ -9,7 +9,14 @@ from limits.units import Detector
 from storage.scans.column_headings import own_words
 from storage.scans.dates import parse_moment
 from storage.scans.levels import detector_in, is_plain_average, unit_in
-from storage.scans.own_csv import check_version, comment_rows, read_notes, read_remarks
+from storage.scans.own_csv import (
+    Comment,
+    check_version,
+    column_comments,
+    comment_rows,
+    read_notes,
+    read_remarks,
+)
 from storage.scans.positions import parse_position
 from storage.scans.scan import Scan
 from storage.scans.settings import with_meaning
@@ -42,6 +49,8 @@ class Preamble:
     # The units for columns that state none.
     unit: str
     frequency_unit: str | None
+    # The product's own comments, by the index of their column.
+    comments: dict[int, list[Comment]]
     # The corrections that the table lists beside its levels.
     applied: tuple[str, ...] = ()
 
@@ -79,7 +88,8 @@ def read_preamble(sheet: Sheet, scan: Scan, layout: Layout) -> Preamble:
     if points and layout.stop - layout.start < points and not layout.caption:
         scan.warn(f"it states {points} points, and its table has fewer. Check that the file is complete.")
     frequency_unit = _frequency_unit(statements) or _unit_from_range(sheet, layout, cells)
-    return Preamble(statements, _settings(head), _titled_unit(sheet, above), frequency_unit)
+    comments = column_comments(sheet, own_rows)
+    return Preamble(statements, _settings(head), _titled_unit(sheet, above), frequency_unit, comments)
 
 
 def setting_rows(sheet: Sheet, rows: Iterable[int]) -> list[tuple[int, list[str]]]:

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from limits.errors import UserError
-from storage.size_limits import MAX_BYTES, MAX_LINE_CHARACTERS, MAX_POINTS
+from storage.size_limits import MAX_BYTES, MAX_COLUMNS, MAX_LINE_CHARACTERS, MAX_POINTS
 from storage.tabular.other_formats import refuse_by_ending, refuse_by_signature
 from storage.tabular.sheet import Sheet, line_too_long
 from storage.tabular.table import too_many_points
@@ -70,7 +70,13 @@ def open_sheet(name: str, content: bytes) -> Sheet:
         raise UserError(f"{name} is empty. Export it again.")
     if len(text) > MAX_POINTS and text.count("\n") > MAX_POINTS + 1000:
         raise too_many_points(name)
-    return Sheet(valid_text(name), text.split("\n"))
+    return Sheet(valid_text(name), text.split("\n"), has_short_lines=_has_short_lines(text))
+
+
+def _has_short_lines(text: str) -> bool:
+    """Return whether line ends are so frequent that no line can have MAX_COLUMNS characters."""
+    half = MAX_COLUMNS // 2
+    return all(text.find("\n", start, start + half) >= 0 for start in range(0, len(text) - half + 1, half))
 
 
 def _refuse_oversized_text(name: str, content: bytes) -> None:

@@ -27,7 +27,10 @@ class UnknownLayoutError(UserError):
 
 
 class Sheet:
-    def __init__(self, name: str, lines: list[str], separator: str | None = None) -> None:
+    def __init__(
+        self, name: str, lines: list[str], separator: str | None = None, *, has_short_lines: bool = False
+    ) -> None:
+        """With `has_short_lines`, no line has more than MAX_COLUMNS characters, so none is measured."""
         self.name = name
         self.ends_with_newline = not lines[-1].strip()
         while lines and not lines[-1].strip():
@@ -40,7 +43,7 @@ class Sheet:
         self.cell_units: dict[int, dict[int, str]] = {}
         # An exported run has a column and a comment for each trace, and must be readable however many it has.
         self.own_comments = sum(1 for _ in takewhile(_OWN_COMMENT.match, islice(lines, 1, None)))
-        if max(map(len, lines), default=0) > MAX_COLUMNS:
+        if not has_short_lines and max(map(len, lines), default=0) > MAX_COLUMNS:
             self._check_long_lines()
 
     def _check_long_lines(self) -> None:

@@ -1,8 +1,9 @@
 """The rows of numbers in a sheet. A row is read or refused, never skipped."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -65,7 +66,7 @@ class Table:
 
     def hertz(self, column: int, unit: str | None) -> Floats:
         """Return a column of frequencies in Hz. `unit` is a key of HZ_PER_UNIT."""
-        values = self.columns[column]
+        values = self.columns[column].copy()
         if (wrong := np.flatnonzero(~((values >= 0) & (values <= _MAX_HZ)))).size:
             problem = "is missing" if np.isnan(values[wrong[0]]) else f"cannot be {values[wrong[0]]:g}"
             is_damaged = are_few(wrong.size, len(self)) and not _is_text(
@@ -85,7 +86,7 @@ class Table:
                 f"the frequency cannot be {values.max():.10g} {unit}. Check the frequency unit.",
             )
         # Rounding makes 0.1725 MHz exactly 172500 Hz.
-        return values.copy() if unit == "Hz" else np.round(values * HZ_PER_UNIT[unit], 4)
+        return values if unit == "Hz" else np.round(values * HZ_PER_UNIT[unit], 4)
 
     def expect(self, count: float | None) -> None:
         """Refuse a table with fewer points than its header announces."""
@@ -139,15 +140,21 @@ def read_table(
 
 def _read_clean(sheet: Sheet, start: int, stop: int) -> Floats | None:
     """Read the rows quickly if they contain only numbers; otherwise return None."""
-    lines, separator = sheet.lines[start:stop], sheet.separator
-    if lines[0].rstrip().endswith(separator):
-        lines = [line.rstrip(separator + " ") for line in lines]
-    if separator != "," and any("," in line for line in lines[:100]):
+    separator, first = sheet.separator, sheet.lines[start]
+    # A long table is not copied, since that would touch every line twice more.
+    is_most_of_the_sheet = stop - start > start
+    lines: Iterable[str] = (
+        islice(sheet.lines, start, stop) if is_most_of_the_sheet else sheet.lines[start:stop]
+    )
+    if first.rstrip().endswith(separator):
+        first = first.rstrip(separator + " ")
+        lines = (line.rstrip(separator + " ") for line in lines)
+    if separator != "," and any("," in line for line in sheet.lines[start : min(start + 100, stop)]):
         text = "\n".join(lines)
         if "." in text:
             return None
         lines = text.replace(",", ".").split("\n")
-    if not lines[0].strip():
+    if not first.strip():
         return None
     try:
         values = np.loadtxt(lines, delimiter=separator.strip(SPACES) or None, comments=None, ndmin=2)
