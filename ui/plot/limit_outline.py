@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import combinations, pairwise
 from math import isclose
 from typing import NamedTuple
@@ -52,11 +53,13 @@ class LimitOutline:
 
 
 def outlines_of(lines: Sequence[LimitLine]) -> dict[Detector, LimitOutline]:
-    by_detector = {each: [line for line in lines if line.detector is each] for each in Detector}
+    by_detector = {each: tuple(line for line in lines if line.detector is each) for each in Detector}
     return {detector: _outline(own) for detector, own in by_detector.items() if own}
 
 
-def _outline(lines: list[LimitLine]) -> LimitOutline:
+@lru_cache(maxsize=32)
+def _outline(lines: tuple[LimitLine, ...]) -> LimitOutline:
+    """It is kept, since a run and the live view draw the same limit with every new trace."""
     edges = {hz for line in lines for hz in (line.start_hz, line.stop_hz)}
     if not all(line.is_flat for line in lines):
         edges.update(hz for pair in combinations(lines, 2) for hz in _crossings(*pair))
