@@ -100,6 +100,11 @@ def setting_rows(sheet: Sheet, rows: Iterable[int]) -> list[tuple[int, list[str]
         cells = sheet.cells(row)
         if not cells or (MARKERS.match(cells[0]) and not _MAY_INVALIDATE.search(sheet.lines[row])):
             continue
+        if len(cells) == 1:
+            # It is neither a row of keys nor one of their values. An exported run has thousands of these.
+            keys = []
+            found.append((row, cells))
+            continue
         has_values = any(map(split_value, cells)) and not is_analyser_setting(cells[0])
         if len(cells) == len(keys) and has_values and (len(keys) > 2 or split_value(cells[0])):
             if found[-1][1] is keys:
