@@ -217,7 +217,7 @@ def _unmeasured(conditions: LiveConditions, result: Result) -> LiveMargin:
         return _undecided("Other position", remark)
     if Deviation.TIME in result.acceptable:
         remark = 'The dwell time is shorter than the standard\'s, so pulses can read low. Choose "By band".'
-        return _undecided("Dwell too short", remark, result.worst)
+        return _undecided("Dwell time too short", remark, result.worst)
     return _undecided("Not decided", result.notes_on(NoteTopic.ACTION_REQUIRED)[0])
 
 

@@ -214,7 +214,7 @@ def _cover_facts(options: ReportOptions, subjects: Subjects, issued_on: str) -> 
         ("No longer of record", f"{earlier} of these results, see the summary" if earlier else ""),
         ("Superseded", f"{len(superseded)} FAIL, see the chapters" if superseded else ""),
         ("Not reported", _not_reported(subjects)),
-        ("Pre-scans", _counted([each.verdict for each in results if each.prescan], prescan=True)),
+        ("Pre-scan evaluations", _counted([each.verdict for each in results if each.prescan], prescan=True)),
         ("Required margin", "; ".join(f"{db:g} dB" for db in margins_db)),
         ("Draft written" if options.is_draft else "Issued", issued_on),
         ("Prepared by", fields.author.strip()),

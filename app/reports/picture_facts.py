@@ -37,7 +37,7 @@ def picture_facts(run: EvaluatedRun) -> list[tuple[str, str]]:
         ("Operator", details.operator),
         ("Instrument", _listed(instruments(run, traces))),
         ("Bandwidth", _with_ranges(evaluated, _bandwidth) + typed_mark(run, "rbw_hz")),
-        ("Dwell", _with_ranges(evaluated, _measuring_time) + typed_mark(run, "dwell_s")),
+        ("Measuring time", _with_ranges(evaluated, _measuring_time) + typed_mark(run, "dwell_s")),
         ("Corrections", _corrections(run, traces)),
     ]
     return [(label, value.strip()) for label, value in facts if value.strip()]

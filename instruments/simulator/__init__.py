@@ -1,4 +1,25 @@
-"""The simulated bench: instruments on 127.0.0.1 that the real drivers reach through pyvisa."""
+"""The simulated bench: instruments on 127.0.0.1 that the real drivers reach through pyvisa.
+
+`Server` serves any `Device`, and `ScpiDevice` adds parsing, settings and the error queue. A family is one
+module in dialects/ and a row in models.py. An emitter is a `Source` in world/sources.py. `SimulatedBench`
+takes any `Eut` and `SignalPath`.
+
+A run sends the bench commands below instead of asking an operator. Without them, the bench is set for the
+voltage method with the EUT on, and *RST leaves it alone. Names may be percent-encoded. The tinySA takes them
+as `sim eut on`, and the PMM 9010 as `#SIM eut ON*`.
+
+    SIM:METHOD "alse"              The method, which chooses a signal path in world/paths.py
+    SIM:POSITION "Horn vertical"   The position
+    SIM:MODE "standby"             The EUT's operating mode
+    SIM:EUT ON                     The EUT's supply
+    SIM:COMB ON                    A comb of 70 dBµV after corrections, every 1 MHz (10 MHz from 30 MHz)
+    SIM:PAD 10                     An attenuator in front of the preamplifier, in dB
+    SIM:POSE "90_1.5_vertical"     Turntable angle, antenna height and polarisation; each may be empty
+    SIM:FAULT DROP,100             A fault, after that number of commands
+    SIM:SPEED?                     The speed
+    SIM:KNOWS? "INP:TYPE?"         1 if the model knows that query, so that no time-out is needed (SCPI only)
+    sim time                       The seconds for which the instrument has measured (tinySA only)
+"""
 
 from collections.abc import Callable
 

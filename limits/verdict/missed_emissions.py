@@ -70,7 +70,8 @@ def _next_step(result: LineResult, lower: TraceComparison, hz: float) -> Note:
     text = (
         f"At {format_frequency(hz)}{f' ({where})' if where else ''}, the {lower.trace.detector} scan shows "
         f"an emission that the readings for the {line.detector} limit missed. It comes and goes. "
-        f"Measure {line.detector} there again, for longer than the emission pauses."
+        f"Measure {line.detector} there again. Use a dwell time that is longer than the emission's "
+        "longest pause."
     )
     kind = NoteKind.PEAK_NOT_FOUND_AGAIN
     return Note(

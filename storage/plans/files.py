@@ -35,7 +35,7 @@ FORMAT_2_KEYS = {
     "setup": ("checked_on",),
     "procedure": ("overload_check", "ranges"),
 }
-# One plan for each method, named by the method's id.
+# Example plans. Most methods have one, named by the method's id.
 SHIPPED = ROOT / "plans"
 
 

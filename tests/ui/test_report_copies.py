@@ -102,9 +102,9 @@ def test_typed_values_are_stored_logged_and_marked(user, tmp_path):
         user.type(field, text)
 
     facts = dict(picture_facts(session.evaluated_run))
-    assert [facts[name] for name in ("Position", "Bandwidth", "Dwell", "Instrument", "Measured")] == [
-        f"{value} (typed)" for value in ("plus", "9 kHz", "50 ms", "ESR7", "2025-01-28")
-    ]
+    assert [
+        facts[name] for name in ("Position", "Bandwidth", "Measuring time", "Instrument", "Measured")
+    ] == [f"{value} (typed)" for value in ("plus", "9 kHz", "50 ms", "ESR7", "2025-01-28")]
     runs = user.window.run_list.model()
     assert "2025-01-28 (typed)" in runs.data(runs.index(0, 0))
     project, run_id = session.project, session.run_id

@@ -151,5 +151,5 @@ class FinalsPanel(QWidget):
         self.measure_button.setText(f"Measure {len(ticked)} of {len(self._finals)}")
         seconds = round(sum(final.duration_s or final.dwell_s for final in ticked))
         self.duration.setText(
-            f"Measuring time: at least {format_duration(max(seconds, 1))}" if ticked else "None is ticked"
+            f"Duration: at least {format_duration(max(seconds, 1))}" if ticked else "None is ticked"
         )

@@ -57,7 +57,7 @@ class ReceiverPanel(QWidget):
         self.bandwidth, self.attenuation, self.dwell = Choice(), Choice(), Choice()
         self.bandwidth.setToolTip("By band, each limit line is swept with the bandwidth that it asks for.")
         self.dwell.setToolTip(
-            "The measuring time at each step. By band, it is the standard's. A shorter one is quicker, but "
+            "The time at each frequency. By band, it is the standard's. A shorter one is quicker, but "
             "cannot show that the level is within the limit."
         )
         self.attenuation.setToolTip(

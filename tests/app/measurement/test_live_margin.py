@@ -69,7 +69,7 @@ WAIVED = settings_for(accepted=(Deviation.BANDWIDTH,), prescan=True)
         ("Not valid", [scan(PK, -90)], {}),
         ("First sweep…", sweep(stop_hz=250e3), {"is_whole": False}),
         ("Not decided", sweep(stop_hz=250e3), {}),
-        ("Dwell too short", sweep(dwell_s=1e-3), {}),
+        ("Dwell time too short", sweep(dwell_s=1e-3), {}),
         ("Wrong bandwidth", sweep(rbw_hz=120e3), {"receiver": replace(LW, rbw_hz=120e3)}),
         ("Wrong bandwidth", sweep(rbw_hz=1e3), {"receiver": replace(LW, rbw_hz=1e3), "settings": WAIVED}),
         ("No limit", sweep(), {"settings": settings_for(FIELD)}),
