@@ -1,9 +1,11 @@
 """Switching bands on and off, and choosing each one's class and detector."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from limits.criteria import Criteria
@@ -32,6 +34,9 @@ class BandEditor(QWidget):
         # Where there is room, each band's range is shown beside its name.
         self.shows_ranges = False
         self._built_for: object = None
+        self._was_shown = False
+        # The rows are many, so they are not built until the editor is first shown.
+        self._show_postponed: Callable[[], None] = lambda: None
         self._common_class: int | None = None
         self.all_button = push_button("All", "Include every band")
         self.none_button = push_button("None", "Leave out every band")
@@ -52,6 +57,12 @@ class BandEditor(QWidget):
         self.none_button.clicked.connect(lambda: self._include_all(False))
         self.prefer.activated.connect(self._prefer_all)
 
+    def showEvent(self, event: QShowEvent) -> None:
+        if not self._was_shown:
+            self._was_shown = True
+            self._show_postponed()
+        super().showEvent(event)
+
     def show_bands(
         self,
         limit: Limit,
@@ -60,6 +71,9 @@ class BandEditor(QWidget):
         common_class: int | None,
         band_classes: dict[str, int],
     ) -> None:
+        if not self._was_shown:
+            self._show_postponed = partial(self.show_bands, limit, criteria, classes, common_class, band_classes)
+            return
         choosable = limit.bands_with_choice
         if (contents := (limit.bands, tuple(classes), choosable)) != self._built_for:
             self._built_for = contents

@@ -4,7 +4,7 @@ import gc
 import sys
 from types import TracebackType
 
-from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QMessageBox
 
 from app.error_log import explain
@@ -15,6 +15,15 @@ from ui.theme import DARK, LIGHT, set_theme
 from ui.widgets.labels import show_problem
 
 _TITLE_BAR_PX = 30
+_COLLECTION_MS = 1000
+
+
+def collect_garbage() -> None:
+    """Collect up to the oldest generation that Python's own thresholds call for."""
+    counts = zip(gc.get_count(), gc.get_threshold(), strict=True)
+    due = [generation for generation, (count, threshold) in enumerate(counts) if count > threshold]
+    if 0 in due:
+        gc.collect(max(due))
 
 
 def report_errors(window: MainWindow) -> None:
@@ -35,9 +44,11 @@ def run_window(project: Location | None = None, *, demo: bool = False) -> None:
     application.setDesktopFileName("emcbench")
     set_theme(DARK if remembered("theme") == DARK.name else LIGHT)
     # Python collects garbage on any thread by default, but Qt's objects must be destroyed on this one.
-    collector = GarbageCollector()
+    gc.disable()
     window = MainWindow()
-    collector.timer.setParent(window)
+    collections = QTimer(window)
+    collections.timeout.connect(collect_garbage)
+    collections.start(_COLLECTION_MS)
 
     application.setWindowIcon(window.windowIcon())
     report_errors(window)

@@ -45,7 +45,7 @@ class LiveView(QWidget):
         self.editor = SettingsEditor(settings_at_start(remembered("limit")))
         self._limit_at_start = self.editor.settings.limit
         self.frame = LiveFrame()
-        self.conditions = LiveConditions(self.editor.settings, bench=bench_by_hand(self.editor.settings))
+        self.conditions = LiveConditions(self.editor.settings)
         self.meter_reading: tuple[Trace, ...] = ()
         self.markers = Markers()
         self.max_hold = True
@@ -64,11 +64,17 @@ class LiveView(QWidget):
             signal.connect(lambda hz: self.set_markers(self.markers.without(hz)))
 
     def showEvent(self, event: QShowEvent) -> None:
-        """Read the lab's sign-off of the limit, which was left out when the window started."""
+        """Read the method and the lab's sign-off of the limit, which the window's start left out."""
+        self.find_method()
         table = self.editor.picker.table
         if table and self.editor.settings.limit is self._limit_at_start:
             self.editor.reload_table(table.id)
         super().showEvent(event)
+
+    def find_method(self) -> None:
+        """Give a bench that is not set up yet the method of the limit. This reads the method files."""
+        if self.conditions.bench == BenchSetup():
+            self.conditions = replace(self.conditions, bench=bench_by_hand(self.editor.settings))
 
     def _create_widgets(self) -> None:
         # The live margin makes no use of these allowances.

@@ -169,6 +169,7 @@ class LiveViewController(QObject):
 
     def _run(self, sweep: LiveSweep | None, meter: LiveMeter | None) -> None:
         if sweep or meter:
+            self.view.find_method()
             monitor = self._monitor or Monitor()
             monitor.bench_state = self.view.conditions.bench.state
             monitor.sweep, monitor.meter = sweep, meter

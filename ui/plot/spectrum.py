@@ -3,19 +3,21 @@
 from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QPointF, QSize, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QShowEvent
 from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from limits.frequency import format_frequency
-from ui.plot.canvas import Canvas
 from ui.plot.margin import has_margin_view, margin_view
 from ui.plot.painter import PlotLayout
 from ui.plot.readout import Readout, read_out
 from ui.plot.scene import Colouring, Scene, View
 from ui.theme import DARK, LIGHT, Theme
+
+if TYPE_CHECKING:
+    from ui.plot.canvas import Canvas
 
 # The distance in pixels within which the pointer snaps to a peak or a marker.
 _REACH = 6
@@ -43,6 +45,7 @@ class SpectrumPlot(QWidget):
     # Emitted when the margin view, the colouring or the reference marker has changed.
     display_changed = Signal()
     marker_selected = Signal(float)
+    redrawn = Signal()
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -50,18 +53,37 @@ class SpectrumPlot(QWidget):
         self.shows_margin = False
         self.colouring = Colouring.DETECTOR
         self.reference_hz: float | None = None
-        self.canvas = Canvas(self)
-        self.canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        self.canvas.setAcceptDrops(False)
-        self.canvas.scene().sigMouseClicked.connect(self._on_click)
-        self.canvas.range_changed.connect(self.range_changed)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.canvas)
+        self._canvas: Canvas | None = None
+        self._theme = DARK if self.palette().base().color().lightness() < 128 else LIGHT
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(0, 0, 0, 0)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Spectrum")
         self.setMinimumSize(240, 140)
-        self.set_theme(DARK if self.palette().base().color().lightness() < 128 else LIGHT)
+
+    @property
+    def canvas(self) -> "Canvas":
+        return self._canvas or self._add_canvas()
+
+    def _add_canvas(self) -> "Canvas":
+        """The canvas is made when it is first needed, since pyqtgraph would delay the window's start."""
+        from ui.plot.canvas import Canvas
+
+        self._canvas = canvas = Canvas(self)
+        canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        canvas.setAcceptDrops(False)
+        canvas.scene().sigMouseClicked.connect(self._on_click)
+        canvas.range_changed.connect(self.range_changed)
+        canvas.redrawn.connect(self.redrawn)
+        canvas.show_theme(self._theme)
+        self._layout.addWidget(canvas)
+        canvas.show()
+        return canvas
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if self._canvas is None:
+            self._add_canvas()
+        super().showEvent(event)
 
     def sizeHint(self) -> QSize:
         return QSize(640, 320)
@@ -87,7 +109,8 @@ class SpectrumPlot(QWidget):
         if shown != self.shows_margin:
             self.shows_margin = shown
             self._display(set())
-            self.zoom_to(self.view().start_hz, self.view().stop_hz)
+            if self._canvas:
+                self.zoom_to(self.view().start_hz, self.view().stop_hz)
 
     def set_colouring(self, colouring: Colouring) -> None:
         if colouring is not self.colouring:
@@ -105,7 +128,8 @@ class SpectrumPlot(QWidget):
         self.canvas.viewport().update()
 
     def _display(self, hidden: set[Hashable]) -> None:
-        self.canvas.show_content(self._displayed(), hidden)
+        if self._canvas:
+            self._canvas.show_content(self._displayed(), hidden)
         self.display_changed.emit()
 
     def _displayed(self) -> Scene:
@@ -117,7 +141,9 @@ class SpectrumPlot(QWidget):
         return margin_view(scene) if self.shows_margin else scene
 
     def set_theme(self, theme: Theme) -> None:
-        self.canvas.show_theme(theme)
+        self._theme = theme
+        if self._canvas:
+            self._canvas.show_theme(theme)
 
     def view(self) -> View:
         return self.canvas.view

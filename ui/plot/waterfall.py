@@ -5,7 +5,6 @@ from functools import cache
 from math import ceil, floor
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent
@@ -28,7 +27,7 @@ class Waterfall(QWidget):
         self._caption = ""
         self.setMinimumHeight(5 * self.fontMetrics().height())
         self.setAccessibleName("Waterfall")
-        plot.canvas.redrawn.connect(self.update)
+        plot.redrawn.connect(self.update)
 
     def set_rows(self, rows: Sequence[Floats], edges_hz: Floats | None, caption: str) -> None:
         """Show `rows` of levels in dBµV between `edges_hz`, the newest first."""
@@ -69,6 +68,8 @@ class Waterfall(QWidget):
 @cache
 def _colours() -> NDArray[np.uint8]:
     """Return 256 rows of red, green, blue and alpha. They rise in lightness, so they also read in grey."""
+    import pyqtgraph as pg
+
     return np.ascontiguousarray(pg.colormap.get("viridis").getLookupTable(nPts=256, alpha=True))
 
 

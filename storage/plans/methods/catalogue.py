@@ -21,12 +21,22 @@ def read_method(path: Path) -> Method:
     document = _TOML.read(path)
     del document["format"]
     for name in document.pop("include", []):
-        part = _TOML.read(BUILT_IN / "parts" / f"{name}.toml")
+        part = _part(name)
         for key in ("options", "checklist"):
             document[key] = document.get(key, []) + part.get(key, [])
     if base := document.pop("based_on", None):
-        document = _derived(document, read_method(BUILT_IN / f"{base}.toml"))
+        document = _derived(document, _built_in(base))
     return _TOML.validate(Method, document | {"id": path.stem}, path)
+
+
+@cache
+def _part(name: str) -> Document:
+    return _TOML.read(BUILT_IN / "parts" / f"{name}.toml")
+
+
+@cache
+def _built_in(method_id: str) -> Method:
+    return read_method(BUILT_IN / f"{method_id}.toml")
 
 
 def _derived(document: Document, base: Method) -> Document:
@@ -48,7 +58,7 @@ def _derived(document: Document, base: Method) -> Document:
 
 @cache
 def methods() -> tuple[Method, ...]:
-    return tuple(map(read_method, sorted(BUILT_IN.glob("*.toml"))))
+    return tuple(_built_in(path.stem) for path in sorted(BUILT_IN.glob("*.toml")))
 
 
 def load_method(method_id: str) -> Method:
