@@ -12,8 +12,8 @@ from storage.project.file import Project
 from storage.project.folder_index import FolderIndex, Progress
 from storage.project.listing import Entry
 from storage.project.location import Location
+from storage.project.query import Query
 from storage.project.records import RunSummary
-from storage.project.search import Query
 from storage.project.unchanged import open_unchanged
 
 

@@ -10,8 +10,8 @@ from limits.errors import UserError
 from storage.project.file import Project
 from storage.project.folder_files import project_files
 from storage.project.location import Location
+from storage.project.query import Query
 from storage.project.records import RunSummary
-from storage.project.search import Query
 from storage.project.sqlite_file import DAMAGED
 from storage.project.unchanged import open_unchanged
 

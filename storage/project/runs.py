@@ -23,6 +23,7 @@ from storage.project.identities import (
     number_placeholder,
     superseding_sha256,
 )
+from storage.project.query import Query
 from storage.project.records import (
     Action,
     ChecklistRow,
@@ -45,7 +46,7 @@ from storage.project.run_state import (
     renew_hash,
     state_of,
 )
-from storage.project.search import Query, Search, run_with_source, search_columns
+from storage.project.search import Search, run_with_source, search_columns
 
 _LOG = tuple[Note, ...]
 _CHECKLIST = tuple[ChecklistRow, ...]

@@ -1,8 +1,8 @@
 """Finding runs among many."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
-from datetime import date, datetime, time
+from dataclasses import replace
+from datetime import datetime, time
 
 from sqlalchemy import ColumnElement, Connection, column, func, literal, select, text
 
@@ -10,6 +10,7 @@ from limits.result import Verdict
 from storage.project import schema
 from storage.project.database import Database
 from storage.project.listing import Entry, read_entries
+from storage.project.query import FACETS, Query
 from storage.project.records import ResultStatus, ResultSummary, RunDetails, RunSummary
 from storage.project.run_state import IS_DELETED, RunState, read_states, records_among, removed_runs
 from storage.project.words import index_query, is_one_of, terms_of, text_conditions, without_pass
@@ -21,35 +22,11 @@ _COPIED_COLUMNS = (
     *("standard", "method", "scope", "positions", "prescan", "required_margin_db"),
     "working_trace",
 )
-# The fields of a Query that name one of the values in use.
-FACETS = ("eut", "sample", "mode", "standard", "tag")
 # The columns in which typed words are looked for.
 SEARCHED_COLUMNS = ("search_text", "search_words", "search_marks")
 # A word that fills a page from this many of the newest runs is too common for an index to help.
 _NEWEST = 1000
 _INDEXED = "SELECT id FROM run WHERE search_keys(search_words, search_marks) @@ CAST(:keys AS tsquery)"
-
-
-@dataclass(frozen=True)
-class Query:
-    """A run must meet every part that is given."""
-
-    # Words, each of which must occur in its details or its limits' titles, or name its verdict or date.
-    text: str = ""
-    eut: str = ""
-    sample: str = ""
-    mode: str = ""
-    standard: str = ""
-    tag: str = ""
-    verdict: Verdict | None = None
-    margin_under_db: float | None = None
-    # The days on which it was measured, or else stored. Both are included.
-    since: date | None = None
-    until: date | None = None
-    deleted: bool = False
-    # With a verdict: whether it is that of a pre-scan evaluation. PASS alone never finds a PRE-SCAN PASS.
-    prescan: bool = False
-    run_ids: tuple[int, ...] | None = None
 
 
 def search_columns(details: RunDetails) -> dict[str, str]:

@@ -8,8 +8,8 @@ from sqlalchemy import bindparam, text, update
 from app.archive.finding import find_runs
 from storage.project import schema
 from storage.project.file import Project
+from storage.project.query import Query
 from storage.project.run_state import read_states
-from storage.project.search import Query
 from tests.benchmarks.ratios import Row, seconds
 from tests.builders import AV, PK, scan, store
 from tests.postgres import Server

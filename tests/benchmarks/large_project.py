@@ -10,9 +10,9 @@ from app.runs.evaluation import evaluate_traces
 from app.runs.storing import store_run
 from storage.project.database import Database
 from storage.project.file import Project
+from storage.project.query import Query
 from storage.project.records import RunDetails
 from storage.project.run_state import read_states
-from storage.project.search import Query
 from tests.benchmarks.evaluation import SETTINGS, traces_of
 from tests.benchmarks.ratios import Row, growth, seconds
 from ui.main_window.window import MainWindow

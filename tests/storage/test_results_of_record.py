@@ -11,8 +11,8 @@ from limits.choice import LimitChoice
 from limits.errors import UserError
 from storage.limit_files import load_limit
 from storage.project.file import Project
+from storage.project.query import Query
 from storage.project.records import Action, ResultStatus
-from storage.project.search import Query
 from tests.builders import AV, PK, scan, settings_for, store
 
 

@@ -15,8 +15,8 @@ from app.runs.storing import open_run
 from limits.errors import UserError
 from storage.project.database import Database
 from storage.project.file import Project
+from storage.project.query import Query
 from storage.project.records import Action
-from storage.project.search import Query
 from tests.builders import AV, PK, scan, settings_for, store
 from tests.postgres import file_only
 from ui.cli import main

@@ -3,7 +3,7 @@ from datetime import date, datetime
 import pytest
 
 from limits.result import Verdict
-from storage.project.search import Query
+from storage.project.query import Query
 from tests.builders import AV, PK, scan, store
 
 

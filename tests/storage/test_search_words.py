@@ -14,8 +14,8 @@ from limits.trace import Origin
 from limits.verdict.evaluate import evaluate
 from storage.project.database import Database
 from storage.project.file import Project
+from storage.project.query import Query
 from storage.project.run_state import indexed_columns, read_states
-from storage.project.search import Query
 from tests.builders import AV, PK, scan, settings_for, store
 
 PASSING, FAILING = [scan(PK), scan(AV, 40)], [scan(PK), scan(AV, 53)]

@@ -27,10 +27,10 @@ from storage.project.errors import (
 )
 from storage.project.file import Project
 from storage.project.location import ServerAddress
+from storage.project.query import Query
 from storage.project.records import Marker, RunDetails
 from storage.project.report_fields import ReportFields, Revision
 from storage.project.report_records import ProjectCopy, ReportContents
-from storage.project.search import Query
 from tests.builders import AV, PK, scan, store
 from tests.postgres import free_port
 

@@ -8,7 +8,7 @@ import pytest
 from app.runs.evaluation import evaluate_again
 from app.runs.storing import open_run
 from storage.project.file import Project
-from storage.project.search import Query
+from storage.project.query import Query
 
 
 def test_a_project_from_real_use_of_release_1(tmp_path):

@@ -12,8 +12,8 @@ from app.archive.run_table import count_of
 from app.runs.run_part import RunPart
 from storage.project.file import Project
 from storage.project.location import Location
+from storage.project.query import Query
 from storage.project.records import RunDetails
-from storage.project.search import Query
 from ui.archive.bulk_edit_dialog import BulkEditDialog
 from ui.archive.run_table_window import RunTableWindow
 from ui.widgets.files import ask_for_folder

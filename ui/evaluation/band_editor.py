@@ -72,7 +72,9 @@ class BandEditor(QWidget):
         band_classes: dict[str, int],
     ) -> None:
         if not self._was_shown:
-            self._show_postponed = partial(self.show_bands, limit, criteria, classes, common_class, band_classes)
+            self._show_postponed = partial(
+                self.show_bands, limit, criteria, classes, common_class, band_classes
+            )
             return
         choosable = limit.bands_with_choice
         if (contents := (limit.bands, tuple(classes), choosable)) != self._built_for:

@@ -6,7 +6,7 @@ from PySide6.QtCore import QDate
 from PySide6.QtWidgets import QDateEdit, QDoubleSpinBox, QLineEdit, QVBoxLayout, QWidget
 
 from limits.result import Verdict, verdict_label
-from storage.project.search import FACETS, Query
+from storage.project.query import FACETS, Query
 from ui.widgets.fields import Choice, form_layout, push_button, row_layout
 from ui.widgets.icons import icon_button
 from ui.widgets.labels import text_label

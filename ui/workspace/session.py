@@ -21,8 +21,8 @@ from limits.evaluation_settings import EvaluationSettings
 from storage.project.errors import EmptyArchiveError, LoginRefusedError
 from storage.project.file import Project
 from storage.project.location import Location
+from storage.project.query import Query
 from storage.project.records import EquipmentCheck, Marker, ResultSummary, RunDetails, RunSummary, StoredRun
-from storage.project.search import Query
 from ui.widgets.jobs import Jobs
 
 # The run list reads this many runs at a time, so that a large project opens as quickly as a small one.

@@ -15,10 +15,10 @@ from limits.verdict.evaluate import evaluate
 from storage.project import copying, schema
 from storage.project.copying import run_versions
 from storage.project.file import Project
+from storage.project.query import Query
 from storage.project.records import Action, Marker, RunDetails
 from storage.project.results import LISTED_COLUMNS
 from storage.project.run_lock import RunLock
-from storage.project.search import Query
 from storage.project.whole_run import CARRIED_RUN_COLUMNS, ORIGIN_COLUMNS
 from tests.builders import PK, scan
 from tests.storage.copying.runs import LW, add, against, edit, history, keep, measure_further, records, shown

@@ -7,7 +7,7 @@ from limits.errors import UserError
 from limits.no_limit import without_limit
 from limits.result import Verdict
 from limits.units import Unit
-from storage.project.search import Query
+from storage.project.query import Query
 from tests.builders import AV, PK, scan, store
 
 
