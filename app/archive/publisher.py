@@ -8,11 +8,14 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from app.archive.publish_settings import add_measured_project, stored_settings
 from app.archive.publish_state import PublishState
-from app.archive.publishing import Publishing
 from app.error_log import explain
+
+if TYPE_CHECKING:
+    from app.archive.publishing import Publishing
 
 
 class Publisher:
@@ -68,6 +71,8 @@ class Publisher:
             self._publishing = None
             self._tell(PublishState())
             return
+        from app.archive.publishing import Publishing
+
         if self._publishing is None or self._publishing.target != settings.target:
             self._publishing = Publishing(settings.target)
 

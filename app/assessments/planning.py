@@ -2,13 +2,16 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from limits.assessments.en300440.device import DEVICE, planned_tests
 from limits.assessments.entries import edited
 from limits.assessments.record import Assessment, AssessmentRecord, Value
 from limits.assessments.worksheet import NotAssessable
 from limits.result import Verdict
-from storage.project.assessments import Assessments
+
+if TYPE_CHECKING:
+    from storage.project.assessments import Assessments
 
 # These enter only a calculation, a limit or a list of steps, so readings stay valid when they change. Any
 # other declared value, such as a channel, changes what must be measured.
@@ -49,7 +52,7 @@ class _Member:
     deleted: bool
 
 
-def plan_again(store: Assessments, declaration_id: int) -> PlanChange:
+def plan_again(store: "Assessments", declaration_id: int) -> PlanChange:
     """Update the stored tests from the newest declaration, if that is complete. Return what changed."""
     plan = _plan_of(store.get(declaration_id))
     if not plan:
@@ -95,7 +98,7 @@ def plan_again(store: Assessments, declaration_id: int) -> PlanChange:
 
 
 def _update(
-    store: Assessments, member: _Member, wanted: AssessmentRecord, previous: AssessmentRecord | None
+    store: "Assessments", member: _Member, wanted: AssessmentRecord, previous: AssessmentRecord | None
 ) -> bool:
     """Apply the declared values that have changed, and return whether there were any."""
     record = member.assessment.record
@@ -126,7 +129,7 @@ def _plan_of(declaration: Assessment) -> Sequence[Assessment]:
         return []
 
 
-def _previous_plan(store: Assessments, declaration_id: int) -> Sequence[Assessment]:
+def _previous_plan(store: "Assessments", declaration_id: int) -> Sequence[Assessment]:
     """A declaration is changed one field at a time, so the versions in between may be incomplete."""
     for version in store.history(declaration_id)[1:]:
         if plan := _plan_of(store.get(declaration_id, version.id)):
@@ -134,7 +137,7 @@ def _previous_plan(store: Assessments, declaration_id: int) -> Sequence[Assessme
     return []
 
 
-def _members(store: Assessments, declaration_id: int) -> list[_Member]:
+def _members(store: "Assessments", declaration_id: int) -> list[_Member]:
     """The first plan is stored right after its declaration. A test added singly has no condition at first."""
     deleted = store.summaries(deleted=True)
     later_rows = [row for row in (*store.summaries(), *deleted) if row.id > declaration_id]

@@ -22,8 +22,6 @@ from limits.errors import UserError
 from limits.result import Verdict
 from storage.output_files import write_file
 from storage.plans.equipment import Category, Equipment
-from storage.project.assessment_copying import copy_equipment_checks
-from storage.project.equipment_checks import equipment_checks
 from storage.project.file import Project, destination_so_far
 from storage.project.location import Location
 from storage.project.records import EquipmentCheck
@@ -70,6 +68,9 @@ def register_path() -> Path:
 
 def register_checks(project: Project) -> None:
     """Bring the register up to date with the project's checks."""
+    from storage.project.assessment_copying import copy_equipment_checks
+    from storage.project.equipment_checks import equipment_checks
+
     if not equipment_checks(project.database) or project.path == register_path():
         return
     register = Project(register_path(), create=True)
@@ -101,6 +102,8 @@ def register_warning() -> str:
 
 def known_checks(project: Project | None) -> tuple[EquipmentCheck, ...]:
     """Return the checks of the project and of the register, oldest first."""
+    from storage.project.equipment_checks import equipment_checks
+
     if project and project.checks_as_issued is not None:
         return project.checks_as_issued
     own = equipment_checks(project.database) if project else []
@@ -169,6 +172,8 @@ def checks_text(checks: Sequence[EquipmentCheck]) -> str:
 
 def follow_renaming(project: Project, before: Equipment, after: Equipment) -> None:
     """Give the item's checks its new name. They keep the former one, which earlier runs and plans use."""
+    from storage.project.equipment_checks import equipment_checks
+
     if before.name == after.name:
         return
     for check in equipment_checks(project.database):

@@ -2,15 +2,14 @@
 
 from dataclasses import replace
 from datetime import date
+from typing import TYPE_CHECKING
 
-from app.lab import own_limits
 from limits.errors import UserError
 from limits.evaluation_settings import EvaluationSettings
 from limits.lines import Limit, edition_title
 from limits.verification import SECONDARY_SOURCE_WARNING, without_source_mark
 from storage.limit_files import LimitTable, find_table, load_limit
 from storage.limit_files.catalogue import can_be_verified, is_built_in
-from storage.limit_files.grid import LimitGrid
 from storage.limit_files.sign_offs import (
     DamagedRecordError,
     SignOff,
@@ -21,6 +20,9 @@ from storage.limit_files.sign_offs import (
 )
 from storage.plans.methods import method_for
 from storage.project.audit import software_version, user_name
+
+if TYPE_CHECKING:
+    from storage.limit_files.grid import LimitGrid
 
 
 def status_text(limit: Limit) -> str:
@@ -91,8 +93,10 @@ def _intact_sign_offs(table: LimitTable) -> tuple[SignOff, ...]:
         return ()
 
 
-def copy_for_correcting(table: LimitTable) -> LimitGrid:
+def copy_for_correcting(table: LimitTable) -> "LimitGrid":
     """Return a copy of a built-in table with all its classes and rules. It keeps the table's method."""
+    from app.lab import own_limits
+
     assert is_built_in(table)
     grid = own_limits.grid_of(table.id)
     standard = without_source_mark(edition_title(table.standard, table.edition))

@@ -16,7 +16,6 @@ from app.measurement.repeats import (
 )
 from app.measurement.stored_ambient import load_stored_ambient
 from app.plans.checklist import checklist_notes
-from app.plans.checks import check_plan
 from app.plans.evaluation_settings import settings_of_plan
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.evaluation import evaluate_again, evaluate_traces
@@ -192,6 +191,8 @@ def _warnings(
     plan: Plan, settings: EvaluationSettings, capabilities: Capabilities, motion: MotionControl
 ) -> list[Note]:
     """Return the warnings for the run's log. Raise UserError if the plan cannot run on this instrument."""
+    from app.plans.checks import check_plan
+
     check_motion_control(plan, motion, capabilities)
     problems = check_plan(plan, settings, capabilities)
     if blocking := [problem.text for problem in problems if problem.blocking]:

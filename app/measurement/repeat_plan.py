@@ -2,7 +2,6 @@
 
 from app.measurement.repeats import has_rest
 from app.plans.evaluation_settings import limit_plan_of, settings_of_plan
-from app.plans.like_run import eut_with_details
 from app.runs.evaluated_run import EvaluatedRun
 from limits.corrections import Correction, CorrectionKind
 from limits.criteria import Configuration
@@ -65,6 +64,8 @@ def plan_of_import(run: EvaluatedRun, *, unnamed: str = "") -> Plan:
 
 def plan_after_change(run: EvaluatedRun) -> Plan:
     """Return the plan of a run that follows this one, with the limit and corrections on the screen."""
+    from app.plans.like_run import eut_with_details
+
     require_known_set_up(run)
     plan = run.plan or plan_of_import(run, unnamed=_UNNAMED)
     limit = _limit_plan(run, plan.limit.file_copy if plan.limit.id == run.settings.choice.id else "")

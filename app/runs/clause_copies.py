@@ -4,7 +4,6 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from app.runs.evaluated_run import EvaluatedRun
-from app.runs.kept_series import SERIES_TEST_ID, update_series
 from app.runs.storing import open_run
 from app.runs.verdict_text import PRESCAN_CAUTION, deviations_text, margin_text
 from limits.assessments.catalogue import TESTS
@@ -18,7 +17,6 @@ from limits.evaluation_settings import EvaluationSettings
 from limits.trace import Role
 from storage.project.file import Project
 from storage.project.records import ResultStatus
-from storage.project.run_state import worst_first
 
 _COPYING_TESTS = {
     test.id for test in TESTS.values() if any(each.kind is FieldKind.RUN for each in test.fields)
@@ -35,6 +33,8 @@ def update_clauses(project: Project, run_ids: Collection[int]) -> None:
 
     Deleted clauses are included, since they can be brought back. Earlier versions keep their outcome.
     """
+    from app.runs.kept_series import SERIES_TEST_ID, update_series
+
     rows = [*project.assessments.summaries(), *project.assessments.summaries(deleted=True)]
     for row in rows:
         if row.test_id == SERIES_TEST_ID:
@@ -55,6 +55,8 @@ def update_clauses(project: Project, run_ids: Collection[int]) -> None:
 
 def _current_copy(project: Project, copy: RunResult) -> RunResult:
     """Copy the run's worst result of record against the clause's limit, or else its worst one of all."""
+    from storage.project.run_state import worst_first
+
     is_deleted = any(run.id == copy.run_id for run in project.runs.summaries(deleted=True))
     records = worst_first(
         each for each in project.results.history(copy.run_id) if each.status is ResultStatus.RECORD

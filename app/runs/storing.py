@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from app.lab.equipment_checks import known_checks
 from app.plans.checklist import checklist_rows
@@ -18,12 +19,14 @@ from storage.project.file import Project, destination_so_far
 from storage.project.location import Location
 from storage.project.records import ResultStatus, SourceFile
 from storage.project.run_lock import is_measured_elsewhere
-from storage.scans import ScanFile
 from storage.tabular import read_bytes
+
+if TYPE_CHECKING:
+    from storage.scans import ScanFile
 
 
 def store_run(
-    project: Project, run: EvaluatedRun, scans: Sequence[ScanFile] = (), *, only_if_new: bool = False
+    project: Project, run: EvaluatedRun, scans: "Sequence[ScanFile]" = (), *, only_if_new: bool = False
 ) -> EvaluatedRun:
     """Store a new run with copies of the files that it came from, and return it with its ids."""
     sources = [SourceFile(scan.name, scan.content) for scan in scans]
@@ -42,7 +45,7 @@ def find_run_with_file(project: Project, path: Path) -> int | None:
     return project.search.find_run_with_file(SourceFile(path.name, read_bytes(path)).sha256)
 
 
-def duplicates_in(project_path: Location, scans: Sequence[ScanFile]) -> list[str]:
+def duplicates_in(project_path: Location, scans: "Sequence[ScanFile]") -> list[str]:
     """Return a sentence for each file that the project already contains."""
     if not (scans and (project := destination_so_far(project_path))):
         return []

@@ -11,7 +11,6 @@ from limits.errors import UserError
 from limits.evaluation_settings import EvaluationSettings
 from limits.trace import Trace
 from limits.typed_settings import TypedSettings, with_typed_settings
-from storage.scans.positions import parse_position
 
 _DWELL = re.compile(r"\s*(\d{1,9}[.,]?\d*|[.,]\d+)\s*([mµμu]?)s\s*", re.IGNORECASE)
 # Slashes are not accepted, since day and month could be in either order.
@@ -50,6 +49,8 @@ def with_typed(
     evaluation_settings: EvaluationSettings, raw: Sequence[Trace], settings: TypedSettings
 ) -> EvaluationSettings:
     """Return `evaluation_settings` with `settings` in place of what was typed for that file before."""
+    from storage.scans.positions import parse_position
+
     others = tuple(each for each in evaluation_settings.typed if each.file != settings.file)
     if settings.position:
         # "H" must be the position that another file calls "horizontal".

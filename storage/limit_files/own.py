@@ -7,11 +7,9 @@ from pathlib import Path
 
 from limits.errors import UserError
 from storage.folders import lab_limits_path
-from storage.limit_files.hints import LimitHints
 from storage.limit_files.reader import LIMIT_TOML, read_limit_file, standard_names
 from storage.limit_files.schema import LimitFile
 from storage.limit_files.table import LimitTable
-from storage.limit_files.table_files import read_table_file
 from storage.size_limits import MAX_LIMIT_BYTES
 from storage.tabular.files import valid_text
 
@@ -58,6 +56,9 @@ def split_hints(name: str) -> tuple[Path, str] | None:
 
 
 def read_own(path: Path, hints: str = "") -> LimitFile:
+    from storage.limit_files.hints import LimitHints
+    from storage.limit_files.table_files import read_table_file
+
     if path.suffix.lower() == ".toml":
         return _read_once(path, LIMIT_TOML.content(path))
     return read_table_file(path, LimitHints.parse(hints)) if is_table(path) else read_limit_file(path)

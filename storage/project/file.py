@@ -2,24 +2,16 @@
 
 from copy import copy
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from storage.plans.equipment import Equipment
 from storage.plans.plan import Eut, Plan
-from storage.project import schema
-from storage.project.as_issued import AssessmentsAsIssued, PhotosAsIssued, ResultsAsIssued, RunsAsIssued
-from storage.project.assessments import Assessments
-from storage.project.changes import Changes
-from storage.project.database import Database
 from storage.project.errors import EmptyArchiveError
 from storage.project.location import Location
-from storage.project.named_items import NamedItemStore
-from storage.project.photos import Photos
 from storage.project.records import EquipmentCheck
-from storage.project.report_records import ProjectCopy, ReportContents
-from storage.project.reports import Reports
-from storage.project.results import Results
-from storage.project.runs import Runs
-from storage.project.search import Search
+
+if TYPE_CHECKING:
+    from storage.project.report_records import ProjectCopy, ReportContents
 
 SUFFIX = ".emcproj"
 
@@ -33,6 +25,18 @@ class Project:
         With `create`, a missing file is made, or an empty database becomes a shared archive. Without
         `migrate`, an older file is read from a temporary copy, and stays as it is until something is stored.
         """
+        # SQLAlchemy loads with the first project, which the window opens in a job, and not at its start.
+        from storage.project import schema
+        from storage.project.assessments import Assessments
+        from storage.project.changes import Changes
+        from storage.project.database import Database
+        from storage.project.named_items import NamedItemStore
+        from storage.project.photos import Photos
+        from storage.project.reports import Reports
+        from storage.project.results import Results
+        from storage.project.runs import Runs
+        from storage.project.search import Search
+
         self.database = database = Database(path, create=create, migrate=migrate)
         # The file, or the address of a shared archive.
         self.path: Location = database.path
@@ -49,8 +53,15 @@ class Project:
         # Only in a project as it was issued: the checks of equipment that were known then.
         self.checks_as_issued: tuple[EquipmentCheck, ...] | None = None
 
-    def as_issued(self, contents: ReportContents, then: ProjectCopy) -> "Project":
+    def as_issued(self, contents: "ReportContents", then: "ProjectCopy") -> "Project":
         """Return the project for reading, with its runs and assessments as a report's revision has them."""
+        from storage.project.as_issued import (
+            AssessmentsAsIssued,
+            PhotosAsIssued,
+            ResultsAsIssued,
+            RunsAsIssued,
+        )
+
         project = copy(self)
         project.runs = RunsAsIssued(self.database, then)
         project.results = ResultsAsIssued(self.database, then)

@@ -2,25 +2,25 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from app.analysis.comparison import compare, shift_to
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.run_part import RunPart
 from app.runs.storing import open_run
 from limits.errors import UserError
 from limits.trace import Role
 from storage.project.records import RunSummary
-from ui.analysis.attenuation_dialog import AttenuationDialog
-from ui.analysis.compare_dialog import CompareDialog
-from ui.analysis.overlays import Overlay, overlay_curves
 from ui.analysis.tabs import ClassesTab, HarmonicsTab
 from ui.plot.scene import Scene
 from ui.theme import current_theme
 from ui.workspace.commands import Menu, Tool
 from ui.workspace.context import WindowContext
 from ui.workspace.docks import Panel
+
+if TYPE_CHECKING:
+    from ui.analysis.overlays import Overlay
 
 _MOST_OVERLAYS = 8
 _HOW_TO_SELECT = "Ctrl+click adds a run to the selection in the list."
@@ -58,6 +58,8 @@ class AnalysisActions:
         self._session.runs_changed.connect(self._look_for_deleted_overlays)
 
     def _decorate(self, scene: Scene, run: EvaluatedRun) -> Scene:
+        from ui.analysis.overlays import overlay_curves
+
         unit = run.settings.limit.unit
         others = [
             each for each in self._overlays if each.evaluated_run.run_id != run.run_id and _fits(each, run)
@@ -80,7 +82,10 @@ class AnalysisActions:
         project, shown, ids = self._session.project, self._session.evaluated_run, self._context.selected()
         assert project and shown
 
-        def read() -> list[Overlay]:
+        def read() -> "list[Overlay]":
+            from app.analysis.comparison import shift_to
+            from ui.analysis.overlays import Overlay
+
             if len(ids) > _MOST_OVERLAYS:
                 raise UserError(f"At most {_MOST_OVERLAYS} runs can be overlaid. Select fewer.")
             runs = [open_run(project, run_id) for run_id in ids]
@@ -92,7 +97,7 @@ class AnalysisActions:
         if ids == [shown.run_id]:
             self._session.status_message.emit("This run will now be drawn over each other run that you open.")
 
-    def _set_overlays(self, overlays: list[Overlay]) -> None:
+    def _set_overlays(self, overlays: "list[Overlay]") -> None:
         self._overlays = overlays
         self._view.draw()
         self._context.commands.update()
@@ -136,6 +141,9 @@ class AnalysisActions:
             self._session.jobs.failed.emit(f"Select the two runs to compare. {_HOW_TO_SELECT}")
 
     def _compare_runs(self, before_id: int, after_id: int) -> None:
+        from app.analysis.comparison import compare
+        from ui.analysis.compare_dialog import CompareDialog
+
         if project := self._session.project:
             self._session.jobs.run(
                 lambda: compare(open_run(project, before_id), open_run(project, after_id)),
@@ -147,11 +155,15 @@ class AnalysisActions:
         self._context.panels.tables.setCurrentWidget(tab)
 
     def _show_attenuation(self) -> None:
+        from ui.analysis.attenuation_dialog import AttenuationDialog
+
         if run := self._session.evaluated_run:
             AttenuationDialog(self._context.commands.window, run).open()
 
 
-def _fits(overlay: Overlay, run: EvaluatedRun) -> bool:
+def _fits(overlay: "Overlay", run: EvaluatedRun) -> bool:
+    from app.analysis.comparison import shift_to
+
     try:
         shift_to(run.settings.limit.unit, overlay.evaluated_run)
     except UserError:

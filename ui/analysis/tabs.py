@@ -1,13 +1,12 @@
 """The Harmonics and Classes tabs below the plot. Each is computed only while it is visible."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from app.analysis.classes import BandClasses, classes_met
-from app.analysis.families import HarmonicSeriesMatch, harmonic_series_in
 from app.error_log import explain
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.verdict_text import margin_text, narrowed_scope, no_verdict_caution
@@ -19,7 +18,11 @@ from ui.widgets.labels import text_label
 from ui.widgets.tables import Column, RowTable
 from ui.workspace.session import Session
 
-_HARMONICS: Column[HarmonicSeriesMatch] = Column(
+if TYPE_CHECKING:
+    from app.analysis.classes import BandClasses
+    from app.analysis.families import HarmonicSeriesMatch
+
+_HARMONICS: "Column[HarmonicSeriesMatch]" = Column(
     "Harmonic series (choose one to mark it)",
     lambda row: row.text,
     copied=lambda row: {"Fundamental (MHz)": mhz(row.fundamental_hz), "Harmonic series": row.text},
@@ -90,9 +93,11 @@ class HarmonicsTab(_Tab):
         return self._marked_hz.get(run.run_id)
 
     def analyse(self, run: EvaluatedRun) -> None:
+        from app.analysis.families import harmonic_series_in
+
         self.session.jobs.run(partial(harmonic_series_in, run), self._show, topic="harmonics")
 
-    def _show(self, findings: list[HarmonicSeriesMatch]) -> None:
+    def _show(self, findings: "list[HarmonicSeriesMatch]") -> None:
         self.table.set_rows(findings)
         self.show_message("" if findings else "No significant harmonic series was found.")
 
@@ -110,10 +115,10 @@ class HarmonicsTab(_Tab):
             self.fundamental.set_hz(self._marked_hz.get(self._run_id))
 
 
-def _class_column(number: int, working_trace: bool) -> Column[BandClasses]:
+def _class_column(number: int, working_trace: bool) -> "Column[BandClasses]":
     margin_title = f"Margin to class {number} (dB)"
 
-    def copied(row: BandClasses) -> Record:
+    def copied(row: "BandClasses") -> Record:
         verdict, margin_db = row.outcomes[number]
         verdicts = {} if working_trace else {f"Class {number}": verdict_label(verdict, row.prescan)}
         return {**verdicts, margin_title: decibels(margin_db)}
@@ -130,6 +135,8 @@ def _class_column(number: int, working_trace: bool) -> Column[BandClasses]:
 
 class ClassesTab(_Tab):
     def analyse(self, run: EvaluatedRun) -> None:
+        from app.analysis.classes import classes_met
+
         margin, scope = margin_text(run.result.required_margin_db), "; ".join(narrowed_scope(run))
         cautions = [
             no_verdict_caution(run.result) if run.result.working_trace else "",
@@ -144,7 +151,7 @@ class ClassesTab(_Tab):
             topic="classes",
         )
 
-    def _show(self, rows: list[BandClasses]) -> None:
+    def _show(self, rows: "list[BandClasses]") -> None:
         working_trace = any(row.working_trace for row in rows)
         columns: list[Column[BandClasses]] = [Column("Band", lambda row: row.band)]
         if not working_trace:

@@ -3,22 +3,21 @@
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from app.folder_import.preview import FolderPreview
 from app.lab.limit_verification import with_todays_record
-from app.runs.batch import BatchItem, evaluate_runs_again, scans_in
-from app.runs.overview import Entry, Matrix, overview_of
 from storage.project.file import Project
 from storage.project.records import RunDetails
 from ui.archive.batch_settings import EvaluateAgainDialog
-from ui.archive.folder_dialog import FolderDialog
-from ui.archive.overview import OverviewDialog, OverviewUpdates
 from ui.desktop.preferences import remembered
 from ui.evaluation.settings_editor import settings_for_limit
-from ui.widgets.batch_dialog import BatchDialog
 from ui.widgets.files import ask_for_folder
 from ui.workspace.commands import Menu, Tool
 from ui.workspace.context import WindowContext
+
+if TYPE_CHECKING:
+    from app.runs.batch import BatchItem
+    from app.runs.overview import Entry, Matrix
 
 
 class ArchiveActions:
@@ -50,9 +49,14 @@ class ArchiveActions:
             self._list_files(folder)
 
     def _list_files(self, folder: Path) -> None:
+        from app.runs.batch import scans_in
+
         self._session.jobs.run(partial(scans_in, folder), partial(self._preview, folder))
 
     def _preview(self, folder: Path, paths: Sequence[Path]) -> None:
+        from app.folder_import.preview import FolderPreview
+        from ui.archive.folder_dialog import FolderDialog
+
         details = RunDetails("", operator=remembered("operator"))
         preview = FolderPreview(folder, paths, settings_for_limit(remembered("limit")), details)
         path = self._context.projects.import_destination()
@@ -60,7 +64,7 @@ class ArchiveActions:
         dialog.separate_import_requested.connect(self._context.projects.take)
 
         def begin() -> None:
-            def prepare() -> tuple[Project, list[BatchItem]]:
+            def prepare() -> "tuple[Project, list[BatchItem]]":
                 project = Project(path, create=True)
                 return project, preview.batch(project)
 
@@ -79,6 +83,8 @@ class ArchiveActions:
             dialog = EvaluateAgainDialog(self._window, len(runs), with_todays_record(settings))
 
             def begin() -> None:
+                from app.runs.batch import evaluate_runs_again
+
                 in_place, reason = dialog.choice.in_place.isChecked(), dialog.choice.reason.text()
                 items = evaluate_runs_again(
                     project, runs, dialog.editor.settings, in_place=in_place, reason=reason
@@ -92,7 +98,9 @@ class ArchiveActions:
                 "Select finished runs in the list first: Ctrl+click, Shift+click or Ctrl+A."
             )
 
-    def _run_batch(self, title: str, project: Project, items: Sequence[BatchItem]) -> None:
+    def _run_batch(self, title: str, project: Project, items: "Sequence[BatchItem]") -> None:
+        from ui.widgets.batch_dialog import BatchDialog
+
         session, dialog = self._session, BatchDialog(self._window, title, items)
         shown = session.run_id if session.project and session.project.path == project.path else None
         dialog.ended.connect(lambda: session.show_project(project, shown))
@@ -100,16 +108,20 @@ class ArchiveActions:
         dialog.open()
 
     def _read_overview(self) -> None:
+        from app.runs.overview import overview_of
+
         if project := self._session.project:
             self._session.jobs.run(partial(overview_of, project), partial(self._show_overview, project))
 
-    def _show_overview(self, project: Project, cells: Matrix) -> None:
+    def _show_overview(self, project: Project, cells: "Matrix") -> None:
+        from ui.archive.overview import OverviewDialog, OverviewUpdates
+
         dialog = OverviewDialog(self._window, cells)
         dialog.chosen.connect(self._show_entry)
         OverviewUpdates(dialog, self._session, project, cells)
         dialog.open()
 
-    def _show_entry(self, entry: Entry) -> None:
+    def _show_entry(self, entry: "Entry") -> None:
         if entry.run and entry.result:
             self._session.show_run(entry.run.id, entry.result.id)
         elif entry.assessment_id:

@@ -3,30 +3,22 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QMenu
 
-from app.archive.copying import (
-    STAYS_BEHIND,
-    CopyWatcher,
-    SentFile,
-    copy_runs,
-    has_written_file,
-    open_source,
-    send_as_file,
-    sent_file_at,
-)
 from app.folders import demo_path
 from app.runs.run_part import RunPart
 from storage.project.copy_records import CopyOutcome, CopyReport
 from storage.project.file import SUFFIX, Project
-from ui.archive.copy_destination import DestinationDialog, SentFileDialog
-from ui.archive.copy_progress import CopyProgressDialog
 from ui.widgets.files import PROJECTS, ask_to_open, ask_to_save
 from ui.widgets.jobs import Jobs
 from ui.workspace.commands import Menu
 from ui.workspace.context import WindowContext
 from ui.workspace.project_actions import recent_projects
+
+if TYPE_CHECKING:
+    from app.archive.copying import CopyWatcher, SentFile
 
 
 class CopyActions:
@@ -73,6 +65,8 @@ class CopyActions:
         return run_ids
 
     def _ask_for_target(self, *, move: bool) -> None:
+        from ui.archive.copy_destination import DestinationDialog
+
         source, run_ids = self._session.project, self._selected()
         if source is None or not run_ids:
             return
@@ -80,6 +74,8 @@ class CopyActions:
         dialog = DestinationDialog(self._window, self._opening, source, len(run_ids), recent, move=move)
 
         def begin(target: Project) -> None:
+            from app.archive.copying import copy_runs
+
             chosen = None if dialog.whole_project.isChecked() else run_ids
             self._context.projects.remember(target.path)
             self._begin(
@@ -97,6 +93,8 @@ class CopyActions:
             self._session.follow_deletion([run.source_id for run in report.runs if run.moved])
 
     def _ask_for_file_name(self) -> None:
+        from app.archive.copying import has_written_file, send_as_file
+
         source, run_ids = self._session.project, self._selected()
         if source is None or not run_ids:
             return
@@ -118,12 +116,16 @@ class CopyActions:
 
     def _take_project(self, path: Path) -> None:
         """Offer to add the runs of a sent file to the open project, and open any other project."""
+        from app.archive.copying import sent_file_at
+
         session, target = self._session, self._own_project()
         if target is None or target.path == path.absolute():
             session.open_path(path)
             return
 
-        def offer(sent: SentFile | None) -> None:
+        def offer(sent: "SentFile | None") -> None:
+            from ui.archive.copy_destination import SentFileDialog
+
             if sent is None:
                 session.open_path(path)
                 return
@@ -135,6 +137,8 @@ class CopyActions:
         session.jobs.run(partial(sent_file_at, path), offer)
 
     def _add(self, path: Path, target: Project, *, is_sent: bool) -> None:
+        from app.archive.copying import copy_runs, open_source
+
         def show(report: CopyReport) -> None:
             changed = {
                 run.target_id: run
@@ -156,11 +160,13 @@ class CopyActions:
     def _begin(
         self,
         title: str,
-        work: Callable[[CopyWatcher], CopyReport],
+        work: "Callable[[CopyWatcher], CopyReport]",
         last_words: Callable[[CopyReport], str],
         then: Callable[[CopyReport], None] = lambda report: None,
     ) -> None:
         def begin(_: None) -> None:
+            from ui.archive.copy_progress import CopyProgressDialog
+
             dialog = CopyProgressDialog(self._window, title, work, last_words)
             dialog.ended.connect(then)
             self._session.closing.connect(dialog.abandon)
@@ -171,6 +177,8 @@ class CopyActions:
 
 
 def _last_words(report: CopyReport, *, whole_project: bool) -> str:
+    from app.archive.copying import STAYS_BEHIND
+
     if any(run.moved for run in report.runs):
         return "A moved run can be restored here under Edit > Deleted runs."
     return STAYS_BEHIND if whole_project else ""

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QMenu
 
-from app.archive.parts import part_key
 from app.runs.run_part import RunPart
 from storage.project.file import Project
 from storage.project.location import Location
@@ -33,6 +32,8 @@ class PastActions:
         commands.context_entries.append(self._add_context_entries)
 
     def _add_context_entries(self, menu: QMenu, part: RunPart) -> None:
+        from app.archive.parts import part_key
+
         run = self._session.evaluated_run
         if part.hz is not None:
             menu.addAction("Where have we seen this before?", partial(self._search, part.hz))
@@ -40,6 +41,7 @@ class PastActions:
             menu.addAction("Trend of this part…", self._show_trend)
 
     def _show_trend(self) -> None:
+        from app.archive.parts import part_key
         from ui.archive.trend_dialog import TrendDialog
 
         run = self._session.evaluated_run

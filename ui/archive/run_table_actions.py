@@ -3,23 +3,24 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
 from app.archive.bulk_edit import Edited, change_details, common_values
-from app.archive.run_table import count_of
 from app.runs.run_part import RunPart
 from storage.project.file import Project
 from storage.project.location import Location
 from storage.project.query import Query
 from storage.project.records import RunDetails
-from ui.archive.bulk_edit_dialog import BulkEditDialog
-from ui.archive.run_table_window import RunTableWindow
 from ui.widgets.files import ask_for_folder
 from ui.widgets.labels import show_problem
 from ui.workspace.commands import Menu, Tool
 from ui.workspace.context import WindowContext
+
+if TYPE_CHECKING:
+    from ui.archive.run_table_window import RunTableWindow
 
 
 class RunTableActions:
@@ -40,7 +41,9 @@ class RunTableActions:
             signal.connect(lambda: form.set_selected_count(context.run_list.selected_count()))
 
     @property
-    def window(self) -> RunTableWindow:
+    def window(self) -> "RunTableWindow":
+        from ui.archive.run_table_window import RunTableWindow
+
         if self._window is None:
             self._window = window = RunTableWindow(self._main, self._session)
             window.open_wanted.connect(self._open)
@@ -173,6 +176,8 @@ class RunTableActions:
     def _edit(
         self, parent: QWidget, runs: Mapping[Location, Sequence[int]], details: Sequence[RunDetails]
     ) -> None:
+        from ui.archive.bulk_edit_dialog import BulkEditDialog
+
         dialog = BulkEditDialog(parent, sum(map(len, runs.values())), len(runs), common_values(details))
 
         def change() -> None:
@@ -180,6 +185,8 @@ class RunTableActions:
             self._session.jobs.run(partial(change_details, runs, values), partial(show, values))
 
         def show(values: Mapping[str, str], edited: Edited) -> None:
+            from app.archive.run_table import count_of
+
             for location, run_ids in edited.runs.items():
                 if self._is_open(location):
                     self._session.follow_details(run_ids, values)

@@ -22,7 +22,6 @@ from ui.assessments.page import AssessmentPage
 from ui.assessments.panels import AssessmentList, InputPanel, card_of
 from ui.assessments.picture import render_assessment
 from ui.assessments.procedure_controller import ProcedureController
-from ui.assessments.radio_wizard import RadioWizard
 from ui.desktop.preferences import remembered
 from ui.widgets.fields import scrolling
 from ui.widgets.labels import show_problem
@@ -173,6 +172,8 @@ class AssessmentActions:
         self.generator.turn_off()
 
     def _plan(self, **names: str) -> None:
+        from ui.assessments.radio_wizard import RadioWizard
+
         wizard = RadioWizard(self._window, **({"operator": remembered("operator")} | names))
         wizard.accepted.connect(
             lambda: self.assessments.add(self._context.projects.destination(), wizard.plan)

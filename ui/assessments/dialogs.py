@@ -2,17 +2,19 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from limits.frequency import HZ_PER_UNIT
 from limits.units import Unit
-from storage.scans import ScanHints
 from ui.widgets.fields import Choice, FrequencyField, check_box, form_layout
 from ui.widgets.labels import text_label
 from ui.widgets.tables import Column, RowTable
+
+if TYPE_CHECKING:
+    from storage.scans import ScanHints
 
 
 class _Question(QDialog):
@@ -72,7 +74,9 @@ class SpectrumDialog(_Question):
             form.setRowVisible(field, not only_frequency_unit)
         self.body.addLayout(form)
 
-    def hints(self) -> ScanHints:
+    def hints(self) -> "ScanHints":
+        from storage.scans import ScanHints
+
         self.rbw.editingFinished.emit()
         return ScanHints(
             unit=self.unit.value,

@@ -5,13 +5,11 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox
 
-from app.lab.equipment import library_of, store_equipment
 from app.lab.equipment_checks import CATEGORIES, new_check, store_probe_table, write_probe_table
 from limits.assessments.worksheet import Test
 from storage.plans.equipment import Equipment
 from ui.assessments.dialogs import PickDialog
 from ui.desktop.preferences import remembered
-from ui.equipment import EquipmentDialog
 from ui.widgets.fields import push_button
 from ui.widgets.files import ask_to_save
 from ui.widgets.tables import Column
@@ -28,6 +26,8 @@ class EquipmentCheckActions:
         self._context, self._window, self._jobs = context, context.commands.window, context.session.jobs
 
     def ask_for_item(self, test: Test) -> None:
+        from app.lab.equipment import library_of
+
         self._jobs.run(partial(library_of, self._context.projects.destination()), partial(self._offer, test))
 
     def _offer(self, test: Test, library: list[Equipment]) -> None:
@@ -44,6 +44,8 @@ class EquipmentCheckActions:
         dialog.open()
 
     def _ask_for_new_item(self, test: Test) -> None:
+        from ui.equipment import EquipmentDialog
+
         path = self._context.projects.destination()
         dialog = EquipmentDialog(self._window, category=CATEGORIES[test.id], project_path=path)
         dialog.setWindowTitle(f"{test.title}: add the item to check")
@@ -52,6 +54,8 @@ class EquipmentCheckActions:
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
         def store() -> None:
+            from app.lab.equipment import store_equipment
+
             if item := dialog.equipment:
                 self._jobs.run(partial(store_equipment, path, item), partial(self._begin, test))
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
-from app.assessments.editing import read_recording
 from app.error_log import explain
 from app.runs.clause_copies import result_of
 from app.runs.storing import open_run
@@ -16,12 +16,14 @@ from limits.assessments.form import Field, FieldKind
 from limits.assessments.record import Recording, RunResult
 from limits.errors import MissingInformation, Question
 from storage.project.records import RunSummary
-from storage.scans import ScanHints
 from ui.assessments.dialogs import PickDialog, SpectrumDialog
 from ui.widgets.files import CURVES, TABLES, ask_to_open
 from ui.widgets.tables import Column
 from ui.workspace.assessment_session import AssessmentSession
 from ui.workspace.session import Session
+
+if TYPE_CHECKING:
+    from storage.scans import ScanHints
 
 _CURVE_KINDS = (
     FieldKind.IMPEDANCE,
@@ -61,7 +63,10 @@ class InputLoader:
 
         return enter
 
-    def _read(self, field: Field, path: Path, hints: ScanHints | None) -> None:
+    def _read(self, field: Field, path: Path, hints: "ScanHints | None") -> None:
+        from app.assessments.editing import read_recording
+        from storage.scans import ScanHints
+
         enter, shown = self._entering(field), self._assessments.shown
         needs_every_emission = shown is not None and shown.record.test_id == RANGE.id
 

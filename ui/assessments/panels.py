@@ -6,7 +6,6 @@ from PySide6.QtCore import QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QLineEdit, QListWidget, QVBoxLayout, QWidget
 
-from app.assessments.editing import detail_text
 from app.lab.equipment_checks import probe_table
 from limits.assessments.catalogue import TESTS
 from storage.project.records import AssessmentSummary
@@ -110,6 +109,8 @@ class InputPanel(QWidget):
         self.restore_button.clicked.connect(assessments.restore_version)
 
     def follow(self, *, is_measured: bool) -> None:
+        from app.assessments.editing import detail_text
+
         assessments = self._assessments
         if assessments.shown is None:
             self._form_id = None

@@ -6,7 +6,6 @@ from PySide6.QtCore import Qt, Signal
 
 from app.error_log import explain
 from app.measurement.repeats import has_rest, lacks_finals
-from app.runs.checked_equipment import failed_check_mark, failed_check_warnings
 from app.runs.evaluated_run import EvaluatedRun, Status
 from app.runs.evaluation import narrowing_to_measured, prescan_would_answer
 from app.runs.verdict_text import (
@@ -107,6 +106,8 @@ class VerdictBanner(Banner):
 
     def show_run(self, run: EvaluatedRun, *, measuring: bool = False) -> None:
         """Show the result of `run`. While it is being measured, no advice and no buttons are shown."""
+        from app.runs.checked_equipment import failed_check_mark, failed_check_warnings
+
         result = run.result
         colour = current_theme().muted if result.working_trace else current_theme().verdicts[result.verdict]
         # A FAIL is shown at once. Until the end, INCOMPLETE would only state that the run has not finished.

@@ -9,7 +9,6 @@ from limits.corrections import Correction, CorrectionKind
 from limits.trace import Trace
 from storage.project.location import Location
 from ui.evaluation.applies_to import AppliesToDialog
-from ui.evaluation.correction_dialog import CorrectionDialog
 from ui.widgets.fields import push_button
 from ui.widgets.labels import tooltip
 
@@ -65,6 +64,8 @@ class ChainEditor(QWidget):
         self._update_applies_button()
 
     def ask_for(self, kind: CorrectionKind) -> None:
+        from ui.evaluation.correction_dialog import CorrectionDialog
+
         dialog = CorrectionDialog(self, kind, self._files, self._positions, self.project_path())
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.accepted.connect(lambda: self._add(dialog.correction))

@@ -1,6 +1,7 @@
 """Choosing a limit: standard, method, class, and what the standard allows to be changed."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
@@ -13,12 +14,14 @@ from limits.choice import LimitChoice
 from limits.errors import UserError
 from limits.lines import NO_LIMIT_ID, Limit, edition_title
 from storage.limit_files import LimitTable, find_table, tables
-from ui.evaluation.limit_guide import LimitGuide
 from ui.evaluation.parameter_form import ParameterForm
 from ui.evaluation.relaxation_rows import RelaxationRows
 from ui.widgets.fields import Choice, form_layout, push_button, row_layout
 from ui.widgets.files import LIMIT_FILES, ask_to_open
 from ui.widgets.labels import muted, show_problem, text_label, tooltip
+
+if TYPE_CHECKING:
+    from ui.evaluation.limit_guide import LimitGuide
 
 DEFAULT_LIMIT_ID = "cispr25-2008/voltage/class5"
 # The room that a drop-down list takes for its arrow and margins.
@@ -212,6 +215,8 @@ class LimitPicker(QWidget):
 
     def _open_guide(self) -> None:
         """Open the guide. It keeps its answers, since one EUT needs several tests."""
+        from ui.evaluation.limit_guide import LimitGuide
+
         if self._guide is None:
             self._guide = LimitGuide(self)
             self._guide.accepted.connect(self._follow_guide)

@@ -11,7 +11,6 @@ from storage.project.location import Location
 from storage.project.records import RunDetails
 from ui.desktop.preferences import remembered
 from ui.evaluation.settings_editor import settings_for_limit
-from ui.importing.dialog import ImportDialog
 from ui.workspace.context import WindowContext
 
 _EXAMPLE_LIMIT_ID = "cispr25-2008/voltage/class5"
@@ -21,6 +20,8 @@ def install(context: WindowContext) -> None:
     projects = context.projects
 
     def preview(paths: Sequence[Path], limit_id: str, destination: Location) -> None:
+        from ui.importing.dialog import ImportDialog
+
         details = RunDetails("", operator=remembered("operator"))
         dialog = ImportDialog(
             context.commands.window, paths, settings_for_limit(limit_id), details, destination

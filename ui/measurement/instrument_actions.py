@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt
 
 from app.error_log import explain
 from instruments.errors import Cancelled
-from ui.equipment import EquipmentLibrary
 from ui.instrument.connect_dialog import AddressBox, ConnectDialog
 from ui.instrument.session import InstrumentSession, remembered_simulation
 from ui.measurement.receiver_panel import ReceiverPanel
@@ -64,6 +63,8 @@ class InstrumentActions:
         InstrumentCheckDialog(self._window, self._bench, address, driver).open()
 
     def _open_equipment_library(self) -> None:
+        from ui.equipment import EquipmentLibrary
+
         path, assessments = self._destination(), self._assessments
         library = EquipmentLibrary(self._window, path, offers_checks=True)
         library.check_begun.connect(lambda check: assessments.add(path, [check]))

@@ -22,7 +22,6 @@ from ui.measurement.live_scene import (
 from ui.measurement.margin_panel import state_colour
 from ui.picture.export import SIZE, on_white
 from ui.picture.text import painter_for, wrap
-from ui.plot.painter import paint_plot
 from ui.plot.view import View
 from ui.theme import LIGHT
 
@@ -95,6 +94,8 @@ class LivePicture:
         return on_white(SIZE, self._paint)
 
     def _paint(self, painter: QPainter) -> None:
+        from ui.plot.painter import paint_plot
+
         width = SIZE.width() - 2 * _BORDER_PX
         painter_for(painter, 32, bold=True).text(_BORDER_PX, 48, self.title)
         margin = self.margin

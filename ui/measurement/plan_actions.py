@@ -7,12 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QWidget
 
-from app.plans.like_run import plan_with_details
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.run_part import RunPart
 from app.runs.storing import open_run
 from limits.errors import UserError
-from storage.plans.files import read_plan
 from storage.plans.plan import Plan
 from ui.instrument.session import InstrumentSession
 from ui.measurement.run_controller import RunController
@@ -64,6 +62,8 @@ class PlanActions:
         session = self._session
 
         def use(run: EvaluatedRun) -> None:
+            from app.plans.like_run import plan_with_details
+
             try:
                 if run.plan is None:
                     raise UserError(
@@ -127,5 +127,7 @@ class PlanActions:
         wizard.open()
 
     def _open_plan(self) -> None:
+        from storage.plans.files import read_plan
+
         if path := ask_to_open(self._window, "Open a plan", "Plans (*.toml)"):
             self._session.jobs.run(partial(read_plan, path), self._open_wizard)

@@ -2,16 +2,19 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize
 
 from app.runs.evaluated_run import EvaluatedRun
 from limits.trace import Role
 from ui.desktop.preferences import preferences, remembered
-from ui.picture.page import Picture
 from ui.plot.margin import margin_view
 from ui.plot.scene import Scene
 from ui.plot.view import View
+
+if TYPE_CHECKING:
+    from ui.picture.page import Picture
 
 
 class PictureSize(StrEnum):
@@ -101,8 +104,10 @@ class ShownRun:
         pages = self.pages(choice)
         return pages[0] if len(pages) == 1 else self.position
 
-    def picture(self, choice: PictureChoice, position: str | None) -> Picture:
+    def picture(self, choice: PictureChoice, position: str | None) -> "Picture":
         """Return one page. This can be slow, since it may compute the margin view."""
+        from ui.picture.page import Picture
+
         scene = self.scene
         wants_margin = choice.axis is LevelAxis.MARGIN
         wants_margin |= choice.axis is LevelAxis.AS_IN_WINDOW and scene.is_margin_view

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QBuffer, QIODevice, QPoint, QRect, QRectF, QSize, QSizeF
 from PySide6.QtGui import QImage, QImageWriter, QPainter
@@ -12,11 +13,12 @@ from app.runs.verdict_text import verdict_text
 from storage.output_files import write_file
 from ui.picture.file_names import check_picture_ending
 from ui.picture.headless import ensure_application
-from ui.picture.page import Picture, paint_page
 from ui.picture.text import painter_for, wrap
-from ui.plot.painter import paint_plot
 from ui.plot.scene import Scene
 from ui.plot.view import View
+
+if TYPE_CHECKING:
+    from ui.picture.page import Picture
 
 SIZE = QSize(1920, 1080)
 
@@ -29,6 +31,8 @@ def render_picture(
     scene: Scene | None = None,
 ) -> QImage:
     """Return the picture as an image. Give `scene` to draw the plot with overlays."""
+    from ui.picture.page import Picture
+
     return image_of(Picture(run, view, position, scene), size)
 
 
@@ -40,14 +44,20 @@ def save_picture(
     scene: Scene | None = None,
 ) -> None:
     """Write a PNG or SVG file, depending on the ending of the path."""
+    from ui.picture.page import Picture
+
     write_picture(Picture(run, view, position, scene), Path(path))
 
 
-def image_of(picture: Picture, size: QSize = SIZE) -> QImage:
+def image_of(picture: "Picture", size: QSize = SIZE) -> QImage:
+    from ui.picture.page import paint_page
+
     return on_white(size, lambda painter: paint_page(painter, QSizeF(size), picture))
 
 
-def write_picture(picture: Picture, path: Path, size: QSize = SIZE) -> None:
+def write_picture(picture: "Picture", path: Path, size: QSize = SIZE) -> None:
+    from ui.picture.page import paint_page
+
     title = f"Emission test: {verdict_text(picture.run.result)}"
     write_drawing(path, title, lambda painter: paint_page(painter, QSizeF(size), picture), size)
 
@@ -77,6 +87,8 @@ def render_plot(scene: Scene, view: View, caption: str) -> QImage:
     """Return an image of a plot under a caption, without a verdict."""
 
     def paint(painter: QPainter) -> None:
+        from ui.plot.painter import paint_plot
+
         themed = painter_for(painter, 24, bold=True)
         lines = wrap(themed, caption, SIZE.width() - 80)
         for number, line in enumerate(lines):

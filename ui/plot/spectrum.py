@@ -11,13 +11,13 @@ from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from limits.frequency import format_frequency
 from ui.plot.margin import has_margin_view, margin_view
-from ui.plot.painter import PlotLayout
 from ui.plot.readout import Readout, read_out
 from ui.plot.scene import Colouring, Scene, View
 from ui.theme import DARK, LIGHT, Theme
 
 if TYPE_CHECKING:
     from ui.plot.canvas import Canvas
+    from ui.plot.painter import PlotLayout
 
 # The distance in pixels within which the pointer snaps to a peak or a marker.
 _REACH = 6
@@ -169,7 +169,7 @@ class SpectrumPlot(QWidget):
     def set_log_axis(self, log: bool) -> None:
         self.set_view(replace(self.view(), log=log))
 
-    def plot_layout(self) -> PlotLayout:
+    def plot_layout(self) -> "PlotLayout":
         return self.canvas.plot_layout()
 
     def readout_at(self, x: float, reach: float = 0.5) -> Readout:

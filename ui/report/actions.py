@@ -5,22 +5,23 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from app.runs.batch import BatchResult, on_each_record
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.verdict_text import picture_name
 from storage.project.location import Location
 from ui.picture.export import save_picture
-from ui.widgets.batch_dialog import BatchDialog
 from ui.widgets.files import ask_for_folder, file_name
 from ui.workspace.commands import Menu, Tool
 from ui.workspace.context import WindowContext
 
 if TYPE_CHECKING:
     from app.reports.stored_reports import OpenReport
+    from app.runs.batch import BatchResult
 
 
-def _save_into(folder: Path, run: EvaluatedRun) -> BatchResult:
+def _save_into(folder: Path, run: EvaluatedRun) -> "BatchResult":
     """Save the run's picture under a new name, so that no file is replaced."""
+    from app.runs.batch import BatchResult
+
     stem = file_name(f"{run.run_id} {picture_name(run)}")
     path, number = folder / f"{stem}.png", 1
     while path.exists():
@@ -48,6 +49,9 @@ def install(context: WindowContext) -> object:
         dialog.open()
 
     def save_pictures() -> None:
+        from app.runs.batch import on_each_record
+        from ui.widgets.batch_dialog import BatchDialog
+
         assert session.project
         if folder := ask_for_folder(commands.window, "Choose the folder for the pictures"):
             items = on_each_record(session.project, context.selected_runs(), partial(_save_into, folder))

@@ -9,14 +9,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 
 from app.error_log import explain
-from app.tl965.programme import add_programme, keep_plan, plan_for
-from app.tl965.release import ProgrammeOutcome, releases
 from storage.plans.plan import Plan
 from storage.project.file import Project
 from ui.workspace.commands import Menu
 from ui.workspace.context import WindowContext
 
 if TYPE_CHECKING:
+    from app.tl965.release import ProgrammeOutcome
     from ui.tl965.overview import ReleaseOverview
     from ui.tl965.programme_dialog import ProgrammeDialog
 
@@ -45,6 +44,8 @@ class ReleaseActions:
         limit_class, operator = dialog.limit_class.value, dialog.draft.operator
 
         def add() -> tuple[Project, int]:
+            from app.tl965.programme import add_programme
+
             project = Project(path, create=True)
             return project, len(add_programme(project, eut, tests, limit_class, operator))
 
@@ -75,6 +76,8 @@ class ReleaseActions:
         return self._overview
 
     def _refresh(self) -> None:
+        from app.tl965.release import releases
+
         overview, project = self._overview, self._session.project
         if overview and overview.isVisible():
             self._session.jobs.run(
@@ -99,6 +102,7 @@ class ReleaseActions:
             self._refresh()
 
     def _open_wizard(self, outcome: ProgrammeOutcome) -> None:
+        from app.tl965.programme import plan_for
         from ui.wizard import PlanWizard
 
         assert self._overview and self._overview.release
@@ -117,6 +121,8 @@ class ReleaseActions:
     def _take(
         self, path: Path, plan: Plan | None, former: Plan | None, measure_now: bool, ambient_from: int | None
     ) -> None:
+        from app.tl965.programme import keep_plan
+
         if plan:
             self._session.jobs.run(lambda: keep_plan(Project(path, create=True), plan, former))
             if measure_now:

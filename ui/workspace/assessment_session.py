@@ -5,7 +5,6 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from app.assessments.editing import described, detail_text
 from app.assessments.planning import PlanChange, plan_again
 from app.lab.equipment_checks import register_checks
 from app.runs.clause_copies import copied_runs, update_clauses
@@ -75,6 +74,8 @@ class AssessmentSession(QObject):
 
     def describe(self, name: str, text: str) -> None:
         """Change the EUT, sample, condition, operator, notes or day of the check."""
+        from app.assessments.editing import described, detail_text
+
         if self.shown and detail_text(self.shown.record, name) != text:
             try:
                 changed = described(self.shown, name, text)

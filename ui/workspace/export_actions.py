@@ -7,7 +7,6 @@ from pathlib import Path
 
 from PySide6.QtGui import QGuiApplication, QImage
 
-from app.runs.exporting import export_traces
 from storage.output_files import write_file
 from ui.picture.choice import PictureChoice, Positions, ShownRun
 from ui.picture.dialog import PictureDialog, ask_for_picture_file, save_pages
@@ -118,6 +117,8 @@ class ExportActions:
             )
 
     def _export_traces(self, plain: bool) -> None:
+        from app.runs.exporting import export_traces
+
         run = self._session.evaluated_run
         if run and (
             path := ask_to_save(

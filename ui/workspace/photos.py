@@ -2,18 +2,21 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QDialog, QLabel, QListWidget, QListWidgetItem, QVBoxLayout, QWidget
 
-from storage.project.photos import Photos
 from storage.project.records import Photo
 from ui.widgets.fields import push_button, row_layout
 from ui.widgets.files import ask_to_open_many
 from ui.widgets.images import IMAGES, read_image
 from ui.widgets.labels import heading
 from ui.workspace.session import Session
+
+if TYPE_CHECKING:
+    from storage.project.photos import Photos
 
 _THUMBNAIL, _LARGE = QSize(96, 72), QSize(1100, 640)
 
@@ -60,7 +63,7 @@ class PhotoPanel(QWidget):
             self._show([])
             self._read()
 
-    def _change(self, change: Callable[[Photos], object]) -> None:
+    def _change(self, change: "Callable[[Photos], object]") -> None:
         if self._session.project:
             self._session.jobs.run(partial(change, self._session.project.photos))
             self._read()

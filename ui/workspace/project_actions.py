@@ -10,7 +10,6 @@ from PySide6.QtGui import QKeySequence
 from app.folders import default_project, demo_path
 from app.runs.evaluated_run import EvaluatedRun
 from app.shared_archive import file_for_measuring, measuring_notice
-from storage.captures import is_capture
 from storage.project.file import SUFFIX, Project
 from storage.project.location import Location, ServerAddress, stored_location
 from ui.desktop.preferences import preferences, remembered
@@ -59,6 +58,8 @@ class ProjectActions:
 
     def take(self, paths: Sequence[Path]) -> None:
         """Open a dropped project, or preview the import of dropped scans."""
+        from storage.captures import is_capture
+
         if len(paths) == 1 and paths[0].suffix.lower() == SUFFIX:
             self.take_project(paths[0])
         elif len(paths) == 1 and paths[0].is_dir():

@@ -8,7 +8,6 @@ from app.runs.record_text import EARLIER_FAIL, class_of, outcome_of, result_text
 from app.runs.records import fails_replaced_by_migration, records_in
 from storage.project.audit import software_version
 from storage.project.records import ResultStatus, ResultSummary
-from storage.project.run_state import worst_first
 from ui.theme import current_theme
 from ui.widgets.fields import primary_button, push_button
 from ui.widgets.labels import set_style_flag, text_label, tooltip
@@ -16,6 +15,8 @@ from ui.workspace.session import Session
 
 
 def _short_text(results: list[ResultSummary]) -> str:
+    from storage.project.run_state import worst_first
+
     worst = worst_first(results)[0]
     limit = " ".join(filter(None, [worst.standard, class_of(worst)])) or worst.limit_title
     more = f" and {len(results) - 1} more" if len(results) > 1 else ""

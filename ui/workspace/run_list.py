@@ -6,7 +6,6 @@ from typing import Any
 from PySide6.QtCore import QAbstractListModel, QItemSelection, QItemSelectionModel, QModelIndex, Qt
 from PySide6.QtWidgets import QAbstractItemView, QListView
 
-from app.reports.run_text import measuring_date
 from app.runs.list_text import class_and_standard, part_text, scope_text, title_and_subtitle
 from app.runs.record_text import result_text
 from app.runs.typed_values import format_measuring_date
@@ -23,6 +22,8 @@ _ROOT = QModelIndex()
 
 def _card(run: RunSummary, has_preview: bool, is_running: bool) -> Card:
     """Return a run's entry: what tells it apart, each result of record with its limit, and the date."""
+    from app.reports.run_text import measuring_date
+
     details = run.details
     date = format_measuring_date(details.measured_at) if details.measured_at else ""
     if details.date_typed:
