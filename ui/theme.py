@@ -125,8 +125,7 @@ def _style_sheet(theme: Theme) -> str:
     )
 
 
-def apply_theme(app: QApplication, theme: Theme) -> None:
-    """Set the palette and the style sheet. Only Fusion follows the palette on every system."""
+def _palette(theme: Theme) -> QPalette:
     role = QPalette.ColorRole
     palette = QPalette(QColor(theme.surface), QColor(theme.surface))
     texts = (role.WindowText, role.Text, role.ButtonText)
@@ -142,18 +141,34 @@ def apply_theme(app: QApplication, theme: Theme) -> None:
             palette.setColor(each, QColor(colour))
     for each in texts:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(theme.ambient))
-    if not app.styleSheet():
-        app.setStyle("Fusion")
-    app.setPalette(palette)
-    if (sheet := _style_sheet(theme)) != app.styleSheet():
-        app.setStyleSheet(sheet)
+    return palette
+
+
+def _application() -> QApplication:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    return application
 
 
 def set_theme(theme: Theme) -> None:
-    application = QApplication.instance()
-    assert isinstance(application, QApplication)
+    set_palette(theme)
+    set_style_sheet()
+
+
+def set_palette(theme: Theme) -> None:
+    """Make the theme the current one, all but its style sheet."""
+    application = _application()
     application.setProperty(_PROPERTY, theme.name)
-    apply_theme(application, theme)
+    if not application.styleSheet():
+        # Only Fusion follows the palette on every system.
+        application.setStyle("Fusion")
+    application.setPalette(_palette(theme))
+
+
+def set_style_sheet() -> None:
+    application, sheet = _application(), _style_sheet(current_theme())
+    if sheet != application.styleSheet():
+        application.setStyleSheet(sheet)
 
 
 def current_theme() -> Theme:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 from app.lab.limit_verification import with_todays_record
 from storage.project.file import Project
 from storage.project.records import RunDetails
-from ui.archive.batch_settings import EvaluateAgainDialog
 from ui.desktop.preferences import remembered
 from ui.evaluation.settings_editor import settings_for_limit
 from ui.widgets.files import ask_for_folder
@@ -74,6 +73,8 @@ class ArchiveActions:
         dialog.open()
 
     def _ask_for_limit(self) -> None:
+        from ui.archive.batch_settings import EvaluateAgainDialog
+
         session, project = self._session, self._session.project
         runs = [run for run in self._context.selected_runs() if not session.is_measuring(run.id)]
         if project and runs:

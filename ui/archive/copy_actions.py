@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QMenu
 
 from app.folders import demo_path
 from app.runs.run_part import RunPart
-from storage.project.copy_records import CopyOutcome, CopyReport
 from storage.project.file import SUFFIX, Project
 from ui.widgets.files import PROJECTS, ask_to_open, ask_to_save
 from ui.widgets.jobs import Jobs
@@ -19,6 +18,7 @@ from ui.workspace.project_actions import recent_projects
 
 if TYPE_CHECKING:
     from app.archive.copying import CopyWatcher, SentFile
+    from storage.project.copy_records import CopyReport
 
 
 class CopyActions:
@@ -88,7 +88,7 @@ class CopyActions:
         dialog.chosen.connect(begin)
         dialog.open()
 
-    def _follow_move(self, source: Project, report: CopyReport) -> None:
+    def _follow_move(self, source: Project, report: "CopyReport") -> None:
         if self._session.project is source:
             self._session.follow_deletion([run.source_id for run in report.runs if run.moved])
 
@@ -139,7 +139,9 @@ class CopyActions:
     def _add(self, path: Path, target: Project, *, is_sent: bool) -> None:
         from app.archive.copying import copy_runs, open_source
 
-        def show(report: CopyReport) -> None:
+        def show(report: "CopyReport") -> None:
+            from storage.project.copy_records import CopyOutcome
+
             changed = {
                 run.target_id: run
                 for run in report.runs
@@ -161,8 +163,8 @@ class CopyActions:
         self,
         title: str,
         work: "Callable[[CopyWatcher], CopyReport]",
-        last_words: Callable[[CopyReport], str],
-        then: Callable[[CopyReport], None] = lambda report: None,
+        last_words: "Callable[[CopyReport], str]",
+        then: "Callable[[CopyReport], None]" = lambda report: None,
     ) -> None:
         def begin(_: None) -> None:
             from ui.archive.copy_progress import CopyProgressDialog
@@ -176,7 +178,7 @@ class CopyActions:
         self._session.jobs.run(lambda: None, begin)
 
 
-def _last_words(report: CopyReport, *, whole_project: bool) -> str:
+def _last_words(report: "CopyReport", *, whole_project: bool) -> str:
     from app.archive.copying import STAYS_BEHIND
 
     if any(run.moved for run in report.runs):

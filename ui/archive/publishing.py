@@ -13,7 +13,6 @@ from limits.errors import UserError
 from limits.result import Verdict
 from storage.project.file import Project
 from storage.project.location import Location
-from ui.archive.publish_dialog import PublishDialog
 from ui.instrument.session import Activity
 from ui.theme import current_theme
 from ui.widgets.icons import icon
@@ -88,6 +87,8 @@ class PublishActions(QObject):
         self.publisher.check(at_once=True)
 
     def _open_dialog(self) -> None:
+        from ui.archive.publish_dialog import PublishDialog
+
         try:
             settings = stored_settings()
         except UserError:

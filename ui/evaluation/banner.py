@@ -22,7 +22,6 @@ from limits.errors import MissingInformation, Question
 from limits.frequency import format_range
 from limits.result import NoteKind, NoteTopic, Verdict
 from ui.evaluation.settings_editor import PRESCAN_HINT, SettingsEditor
-from ui.evaluation.signal_path_dialog import SignalPathDialog
 from ui.theme import current_theme
 from ui.widgets.banner import Banner
 from ui.widgets.button_rows import ButtonRows
@@ -202,6 +201,8 @@ class VerdictBanner(Banner):
             self._editor.accept_deviations(self._evaluated_run.result.acceptable)
 
     def ask_to_confirm(self) -> None:
+        from ui.evaluation.signal_path_dialog import SignalPathDialog
+
         if (run := self._evaluated_run) is None:
             return
         doubts = [note for note in run.result.notes if note.kind is NoteKind.SIGNAL_PATH_UNCONFIRMED]

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QVBoxLa
 from limits.corrections import Correction, CorrectionKind
 from limits.trace import Trace
 from storage.project.location import Location
-from ui.evaluation.applies_to import AppliesToDialog
 from ui.widgets.fields import push_button
 from ui.widgets.labels import tooltip
 
@@ -77,6 +76,8 @@ class ChainEditor(QWidget):
         self.applies_button.setVisible(is_restricted or (has_choice and bool(self.corrections)))
 
     def _ask_where_it_applies(self) -> None:
+        from ui.evaluation.applies_to import AppliesToDialog
+
         row = self.list.currentRow()
         dialog = AppliesToDialog(self, self.corrections[row], self._files, self._positions)
         dialog.accepted.connect(lambda: self._put(row, dialog.correction))

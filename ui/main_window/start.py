@@ -11,7 +11,7 @@ from app.error_log import explain
 from storage.project.location import Location
 from ui.desktop.preferences import remembered
 from ui.main_window.window import MainWindow
-from ui.theme import DARK, LIGHT, set_theme
+from ui.theme import DARK, LIGHT, set_palette, set_style_sheet
 from ui.widgets.labels import show_problem
 
 _TITLE_BAR_PX = 30
@@ -42,10 +42,12 @@ def report_errors(window: MainWindow) -> None:
 def run_window(project: Location | None = None, *, demo: bool = False) -> None:
     application = QApplication(["emcbench"])
     application.setDesktopFileName("emcbench")
-    set_theme(DARK if remembered("theme") == DARK.name else LIGHT)
+    set_palette(DARK if remembered("theme") == DARK.name else LIGHT)
     # Python collects garbage on any thread by default, but Qt's objects must be destroyed on this one.
     gc.disable()
     window = MainWindow()
+    # With a style sheet, Qt would style each widget again whenever it or a parent is put into a layout.
+    set_style_sheet()
     collections = QTimer(window)
     collections.timeout.connect(collect_garbage)
     collections.start(_COLLECTION_MS)

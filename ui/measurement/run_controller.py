@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
 from app.error_log import explain
 from app.measurement.final_selection import added_finals
-from app.measurement.measurement import Measurement
 from app.measurement.motion_control import MotionControl
 from app.measurement.operator import Detour, FinalMeasurement, Operator, Prompt, ThreadedOperator
 from app.measurement.repeats import Part
@@ -30,8 +30,11 @@ from ui.instrument.session import Activity, InstrumentSession
 from ui.measurement.finals import FinalsPanel
 from ui.workspace.session import Session
 
+if TYPE_CHECKING:
+    from app.measurement.measurement import Measurement
+
 # Begins a measurement in a project. It is called on the instrument's thread.
-Begin = Callable[[Project, Receiver, Operator, MotionControl], Measurement]
+Begin = Callable[[Project, Receiver, Operator, MotionControl], "Measurement"]
 
 
 @dataclass
@@ -53,6 +56,8 @@ class _RunRequest:
     is_empty: bool = False
 
     def carry_out(self, receiver: Receiver, operator: ThreadedOperator, motion: MotionControl) -> None:
+        from app.measurement.measurement import Measurement
+
         self.project = project = Project(self.path, create=self.run_id is None and self.plan is not None)
         if self.run_id is None:
             assert self.begin
@@ -132,6 +137,7 @@ class RunController(QObject):
         part: Part | None = None,
     ) -> None:
         """Measure the plan, or a part of it. `ambient_from` and `follows` are runs of the same project."""
+        from app.measurement.measurement import Measurement
 
         def beginning(ambient_id: int | None) -> Begin:
             return lambda project, receiver, operator, motion: Measurement.start(
@@ -145,6 +151,8 @@ class RunController(QObject):
 
     def measure_again(self, path: Path, run: EvaluatedRun, part: Part | None) -> None:
         """Add readings of the unchanged EUT to a finished run. Without `part`, measure its rest."""
+        from app.measurement.measurement import Measurement
+
         run_id = run.run_id
         assert run_id is not None
 

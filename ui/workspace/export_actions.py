@@ -9,7 +9,6 @@ from PySide6.QtGui import QGuiApplication, QImage
 
 from storage.output_files import write_file
 from ui.picture.choice import PictureChoice, Positions, ShownRun
-from ui.picture.dialog import PictureDialog, ask_for_picture_file, save_pages
 from ui.picture.export import image_of, png_of
 from ui.plot.scene import Scene
 from ui.theme import LIGHT, current_theme
@@ -89,6 +88,8 @@ class ExportActions:
         self._session.status_message.emit("The picture is on the clipboard.")
 
     def _choose(self) -> None:
+        from ui.picture.dialog import PictureDialog
+
         if picture := self.page_picture():
             self._save_page(picture)
         elif shown := self._shown():
@@ -98,6 +99,8 @@ class ExportActions:
             dialog.open()
 
     def _save_zoomed(self) -> None:
+        from ui.picture.dialog import ask_for_picture_file
+
         choice = replace(PictureChoice.remembered(), zoomed=True, positions=Positions.AS_IN_WINDOW)
         if picture := self.page_picture():
             self._save_page(picture)
@@ -105,6 +108,8 @@ class ExportActions:
             self._save(shown, choice, path)
 
     def _save(self, shown: ShownRun, choice: PictureChoice, path: Path) -> None:
+        from ui.picture.dialog import save_pages
+
         self._session.jobs.run(partial(save_pages, shown, choice, path), self._session.status_message.emit)
 
     def _save_page(self, picture: PagePicture) -> None:

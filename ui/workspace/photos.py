@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QDialog, QLabel, QListWidget, QListWidgetItem, QVB
 from storage.project.records import Photo
 from ui.widgets.fields import push_button, row_layout
 from ui.widgets.files import ask_to_open_many
-from ui.widgets.images import IMAGES, read_image
 from ui.widgets.labels import heading
 from ui.workspace.session import Session
 
@@ -53,6 +52,8 @@ class PhotoPanel(QWidget):
         session.run_changed.connect(self._follow)
 
     def ask(self) -> None:
+        from ui.widgets.images import IMAGES, read_image
+
         run_id = self._session.run_id or 0
         for path in ask_to_open_many(self, "Add set-up photos", IMAGES):
             self._change(lambda photos, path=path: photos.add(run_id, path.stem, read_image(path)))  # type: ignore[misc]

@@ -12,8 +12,6 @@ from app.runs.evaluated_run import EvaluatedRun, Status
 from storage.project.file import Project
 from storage.project.records import Change, ResultSummary
 from ui.workspace.commands import Commands, Menu, Tool
-from ui.workspace.history_dialog import HistoryDialog
-from ui.workspace.keep_dialog import KeepDialog
 from ui.workspace.run_view import RunView
 from ui.workspace.session import Session
 
@@ -69,6 +67,8 @@ class RecordActions:
             self._session.keep_at_once(before, preview.settings)
 
     def _ask_how_to_keep(self, project: Project, preview: EvaluatedRun, others: list[ResultSummary]) -> None:
+        from ui.workspace.keep_dialog import KeepDialog
+
         if not others:
             self._session.keep(project, preview)
             return
@@ -95,6 +95,8 @@ class RecordActions:
             return project.results.history(run_id), project.changes.of_run(run_id)
 
         def show(history: tuple[list[ResultSummary], list[Change]]) -> None:
+            from ui.workspace.history_dialog import HistoryDialog
+
             dialog = HistoryDialog(self._window, run.details.name, run.result.simulated)
             is_open = True
 
