@@ -76,10 +76,10 @@ class ReleaseActions:
         return self._overview
 
     def _refresh(self) -> None:
-        from app.tl965.release import releases
-
         overview, project = self._overview, self._session.project
         if overview and overview.isVisible():
+            from app.tl965.release import releases
+
             self._session.jobs.run(
                 lambda: releases(project) if project else [],
                 overview.show_releases,
