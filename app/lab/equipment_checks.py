@@ -84,6 +84,8 @@ def register_checks(project: Project) -> None:
 
 
 def _registered_checks() -> list[EquipmentCheck]:
+    from storage.project.equipment_checks import equipment_checks
+
     return equipment_checks(Project(register_path()).database) if register_path().exists() else []
 
 
