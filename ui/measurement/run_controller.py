@@ -14,7 +14,6 @@ from app.measurement.motion_control import MotionControl
 from app.measurement.operator import Detour, FinalMeasurement, Operator, Prompt, ThreadedOperator
 from app.measurement.repeats import Part
 from app.measurement.stored_ambient import UnusableAmbientError
-from app.runs.checked_equipment import failed_check_mark
 from app.runs.empty_runs import has_measured_nothing
 from app.runs.evaluated_run import EvaluatedRun
 from app.runs.list_text import scope_text
@@ -288,6 +287,8 @@ class RunController(QObject):
             self._session.show_project(self._request.project, self._evaluated_run.run_id)
 
     def _end(self, error: BaseException | None) -> None:
+        from app.runs.checked_equipment import failed_check_mark
+
         request, run = self._request, self._evaluated_run
         self._operator = self.prompt = None
         if request and request.project and run:
