@@ -10,10 +10,9 @@ from tests.benchmarks.ratios import Row, seconds
 BASELINE = "import os, PySide6.QtWidgets, pyqtgraph, sqlalchemy; os._exit(0)"
 OWN = """
 import os
+from PySide6.QtWidgets import QApplication
 from ui.cli import window
 from ui.cli.main import run
-# As in a real start, Qt is loaded after the command. PySide6 reads the source of each later module.
-from PySide6.QtWidgets import QApplication
 
 window.has_display = lambda: True
 
