@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from limits.assessments.en300440.device import DEVICE, planned_tests
 from limits.assessments.entries import edited
 from limits.assessments.record import Assessment, AssessmentRecord, Value
-from limits.assessments.worksheet import NotAssessable
+from limits.assessments.worksheet import NotAssessable, declared_key
 from limits.result import Verdict
 
 if TYPE_CHECKING:
@@ -19,6 +19,7 @@ _CALCULATION_KEYS = (
     *("gain_dbi", "loss_db", "chains", "category", "power_mw", "access_exempt"),
     # The scans that a clause requires.
     *("antenna", "hopping", "adjustable"),
+    *map(declared_key, ("antenna", "hopping", "adjustable")),
     # The procedure at an extreme temperature.
     *("extreme", "operation", "stabilised"),
 )

@@ -64,15 +64,17 @@ def reading_sections(run: EvaluatedRun, all_peaks: bool) -> Iterator[Block]:
 
 
 def _readings(run: EvaluatedRun, readings: Sequence[Reading], caption: str, rounded: bool) -> Iterator[Block]:
-    unit = run.settings.limit.unit
+    limit = run.settings.limit
+    unit = limit.unit
     raws = _raw_levels(run, readings)
     raw_units = {raw[1] for raw in raws if raw}
-    has_conversion = any(_conversion_db(each, unit) for each in raw_units)
+    has_conversion = any(_conversion_db(each, limit.measured_unit) for each in raw_units)
     rows: list[list[Cell]] = []
     for reading, raw in zip(readings, raws, strict=True):
         terms: list[Cell] = [None, "", None, None]
         if raw:
-            level, raw_level, conversion_db = reading.level, raw[0], _conversion_db(raw[1], unit)
+            level, raw_level = reading.level, raw[0]
+            conversion_db = _conversion_db(raw[1], limit.measured_unit)
             if rounded:
                 # The printed figures must add up, so the correction takes up the rounding of the others.
                 level, raw_level, conversion_db = (round(db, 2) for db in (level, raw_level, conversion_db))
@@ -101,6 +103,8 @@ def _readings(run: EvaluatedRun, readings: Sequence[Reading], caption: str, roun
     yield Table(headings, rows, caption).without_empty_columns()
     conversion = " + conversion between dBm and dBµV at 50 Ω" if has_conversion else ""
     key = f"Result = raw level{conversion} + correction. Margin = limit − result."
+    if limit.measured_unit is not limit.unit:
+        key += " The correction includes the conversion from field strength to radiated power."
     if any(reading.standing is ReadingStatus.NOT_EVALUATED for reading in readings):
         key += " A reading is not evaluated if a better one replaces it, it is invalid, or no limit applies."
     yield Paragraph(key)

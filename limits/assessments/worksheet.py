@@ -30,6 +30,11 @@ class NotAssessable(UserError):
     """An input is missing or impossible. The message states which, and what to do."""
 
 
+def declared_key(key: str) -> str:
+    """Return the key of the declaration's copy of an entry. It is stored, and no form asks for it."""
+    return f"declared_{key}"
+
+
 class Worksheet:
     """The entries and checks of one assessment. A field that the form hides counts as not given.
 
@@ -50,6 +55,10 @@ class Worksheet:
     def given(self, key: str) -> bool:
         """Return whether the field has a value or a recording."""
         return key in self._values or key in self._recordings
+
+    def declared(self, key: str) -> Value | None:
+        """Return the declaration's own value of a field, if the test was planned with a copy of it."""
+        return self._record.values.get(declared_key(key))
 
     def setting(self, key: str) -> float | str | None:
         """Return an entry in the form in which a measured value stores it."""

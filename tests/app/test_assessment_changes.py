@@ -23,6 +23,7 @@ from limits.units import Detector, Unit
 from storage.limit_files import load_limit
 from tests.builders import store
 from tests.limits.assessments.forms import filled
+from tests.limits.assessments.test_radio_clauses import BOTH
 
 # -5 dBm + 10 dB of loss + 2 dBi is 7 dBm, against a limit of 10 dBm.
 READINGS = {"width_hz": 7e5, "duty": 100.0, "method": "peak", "meter": "meter"} | dict.fromkeys(
@@ -162,3 +163,13 @@ def test_a_clause_of_release_1_keeps_its_verdict_until_the_other_scans_are_asked
 
 def test_an_adjustable_power_adds_scans_to_the_same_clause(lab):
     assert declare(lab, planned(lab), adjustable="yes") == PlanChange(updated=1)
+
+
+def test_a_clause_cannot_drop_the_scans_that_its_declaration_requires(lab):
+    number = planned(lab, antenna="connector", adjustable="yes", spread="none")
+    (clause_id,) = [row.id for row in lab.assessments.summaries() if row.test_id == "srd-spurious"]
+    lab.assessments.revise(clause_id, edited(lab.assessments.get(clause_id), BOTH | {"adjustable": "no"}))
+    outcome = lab.assessments.get(clause_id).record.outcome
+    assert outcome.verdict == "INCOMPLETE" and 'The declaration states "Yes"' in outcome.worst.remark
+    declare(lab, number, adjustable="no")
+    assert rows(lab, "srd-spurious") == [("Normal, 3 V", "PASS")]

@@ -177,6 +177,7 @@ def planned_tests(declaration: Assessment) -> list[Assessment]:
             blank = test.new(values | {"extreme": extreme})
             record = replace(
                 blank.record,
+                values={**blank.record.values, **scans.declared_answers(test, values)},
                 eut=own.eut,
                 sample=own.sample,
                 operator=own.operator,

@@ -10,7 +10,7 @@ from limits.assessments.en300440 import STANDARD
 from limits.assessments.en300440.bands import ADJUSTABLE, ANTENNA, BAND, band_of
 from limits.assessments.form import YES_NO, Field, FieldKind, choice
 from limits.assessments.record import Check, Relation, RunResult, Value
-from limits.assessments.worksheet import Test, Worksheet
+from limits.assessments.worksheet import NotAssessable, Test, Worksheet, declared_key
 from limits.criteria import WHOLE_LIMIT
 from limits.frequency import format_frequency
 from limits.result import Verdict
@@ -59,6 +59,14 @@ def is_clause_of_release_1(values: Mapping[str, Value]) -> bool:
     return isinstance(run, RunResult) and run.radiated is None and not is_answered
 
 
+def declared_answers(test: Test, values: Mapping[str, Value]) -> dict[str, Value]:
+    """Return a copy of the declared answers that decide the test's scans, so that none can be dropped."""
+    if test not in (SPURIOUS, STANDBY, RECEIVER_SPURIOUS):
+        return {}
+    keys = [each.key for each in _QUESTIONS if each in test.fields and each.key in values]
+    return {declared_key(key): values[key] for key in keys}
+
+
 def _check_run(sheet: Worksheet, name: str, run: RunResult, unless_met: str = "") -> None:
     if run.carrier_hz:
         band_of(sheet).require(run.carrier_hz, "The carrier of that run")
@@ -98,7 +106,12 @@ def _required_runs(scans: Sequence[_Scan], sheet: Worksheet) -> None:
         return
     for asked in questions:
         with sheet.part(asked.label):
-            sheet.choice(asked.key)
+            answer, declared = sheet.choice(asked.key), sheet.declared(asked.key)
+            if declared not in (None, answer):
+                raise NotAssessable(
+                    f'The declaration states "{asked.choices[str(declared)]}". '
+                    "Choose that here, or correct the declaration."
+                )
     antenna = answers.get(ANTENNA.key)
     first_path = "Run" if antenna is None else "Conducted" if antenna == "connector" else "Radiated"
     uses: Counter[int] = Counter()

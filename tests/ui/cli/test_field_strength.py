@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from openpyxl import load_workbook
 from pytest import approx
 
 from app.plans.checks import check_plan
@@ -100,3 +101,13 @@ def test_a_plan_measures_with_an_antenna_once_it_has_the_distance(emcbench, tmp_
         arguments = ["--project", tmp_path / "lab.emcproj", "--resource", bench.resource, "--yes", "--json"]
         done = emcbench("run", path, *arguments, "--confirm-signal-path")
     assert done.status == 0 and "at 3 m is converted" in str(done.json["notes"])
+
+
+def test_the_report_puts_the_whole_conversion_into_the_correction(emcbench, tmp_path):
+    project, report = tmp_path / "lab.emcproj", tmp_path / "report.xlsx"
+    emcbench("import", project, *scan(tmp_path, 4880, 60), "--set", "distance_m=3")
+    emcbench("report", project, "-o", report)
+    cells = [cell for sheet in load_workbook(report) for row in sheet.values for cell in row]
+    numbers = {round(each, 2) for each in cells if isinstance(each, float)}
+    # 20 lg(3) − 104.77 dB. No 50 Ω input takes part.
+    assert -95.23 in numbers and -106.99 not in numbers

@@ -116,3 +116,9 @@ def test_a_48_v_alternator_is_set_up_by_two_switches(user, start):
     user.click(options["supply_24v"])
     assert page.marks["supply_v"].text() == "✗ 24 to 28 V"
     assert measure(user, wizard).setup.options == {"alternator": True, "supply_24v": True}
+
+
+def test_a_folded_item_that_is_not_met_is_counted_at_the_foot(start):
+    # 6.1.1 allows 2.5 mΩ.
+    preferences().setValue("wizard", remembering(3.2).model_dump_json())
+    assert start()[1].progress.text().startswith("0 met, 1 not met")
