@@ -4,6 +4,8 @@ import sys
 
 import pytest
 
+from app.folders import demo_path
+from storage.project.file import Project
 from tests.builders import write_scan
 
 VOLTAGE = "cispr25-2008/voltage/class"
@@ -145,6 +147,9 @@ def test_the_demo_writes_its_picture_without_a_display(tmp_path):
     )
     assert done.returncode == 0
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
+    project = Project(demo_path())
+    assert [run.verdict for run in project.runs.summaries()[:2]] == ["FAIL", "PASS"]
+    assert {row.verdict for row in project.assessments.summaries()} == {"PASS"}
 
 
 def test_a_folder_import_names_each_file_and_ends_with_2_if_one_failed(emcbench, tmp_path):

@@ -29,13 +29,18 @@ def open_with_two_runs(user, gates):
     return session
 
 
-def test_the_real_demo_shows_its_failing_run_marked_as_simulated(user):
-    user.click_welcome("Try the demo")
-    session = user.window.session
-    assert session.evaluated_run.details.name == "Without input filter"
+def test_the_real_demo_shows_its_failing_run_first_and_marked_as_simulated(user):
+    user.window.projects.demo.trigger()
+    user.until(lambda: user.window.session.evaluated_run)
+    assert user.window.session.evaluated_run.details.name == "Without input filter"
     assert user.banner.badge.word.text() == "FAIL" and user.banner.simulated.isVisible()
-    assert [run.verdict for run in session.runs[:2]] == ["FAIL", "PASS"]
-    assert {row.verdict for row in user.window.context.assessments.rows} == {"PASS"}
+
+
+def test_the_start_page_opens_it_and_the_bar_goes_once_all_has_arrived(user, monkeypatch):
+    use_short_parts(monkeypatch)
+    user.click_welcome("Try the demo")
+    assert (len(user.window.session.runs), user.window.session.run_id) == (len(ALL_RUNS), 1)
+    assert len(user.window.context.assessments.rows) == 1
     assert not user.window.findChild(DemoBar).isVisible()
 
 
