@@ -9,6 +9,7 @@ python run.py bench [NAMES]   runs the benchmarks
 
 from __future__ import annotations
 
+import errno
 import hashlib
 import os
 import signal
@@ -76,8 +77,9 @@ def only_installer() -> Iterator[None]:
                 import fcntl
 
                 fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise SetupError("emcbench is being installed in another window. Wait for it to end.") from None
+        except OSError as error:
+            if error.errno != errno.ENOLCK:  # Some network drives have no locks.
+                raise SetupError("emcbench is being installed in another window. Wait for that.") from None
         yield
 
 
