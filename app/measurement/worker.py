@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 Outcome = TypeVar("Outcome")
 
 LOG_LINES = 2000
+_RECENT_LOG_LINES = 300
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ class Worker:
         self.had_fault = False
         # The latest commands and replies that the window has not fetched yet.
         self.log: deque[str] = deque(maxlen=LOG_LINES)
+        # The latest ones for the diagnostics, whether fetched or not.
+        self.recent_log: deque[str] = deque(maxlen=_RECENT_LOG_LINES)
         self.positioning = Positioning()
         self._receiver: Receiver | None = None
         self._server: Server | None = None
@@ -179,4 +182,6 @@ class Worker:
 
     def write_log(self, text: str) -> None:
         """Add a line with the time to the log of commands and replies."""
-        self.log.append(f"{datetime.now().time().isoformat('milliseconds')} {text}")
+        line = f"{datetime.now().time().isoformat('milliseconds')} {text}"
+        self.log.append(line)
+        self.recent_log.append(line)

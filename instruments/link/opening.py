@@ -5,6 +5,7 @@ import threading
 import warnings
 from concurrent.futures import wait
 from contextlib import suppress
+from pathlib import PurePath
 from typing import Any
 
 from instruments.errors import Cancelled, InstrumentError
@@ -22,6 +23,12 @@ def discover() -> list[str]:
             return sorted(_manager().list_resources())
     except Exception as error:
         raise InstrumentError(f"The search for instruments failed: {error}. Type the address.") from error
+
+
+def visa_library() -> str:
+    """Return which VISA library is used. No instrument is contacted."""
+    path = str(_manager().visalib.library_path)
+    return "PyVISA-py, which is built in" if path == "py" else f"A vendor's VISA, {PurePath(path).name}"
 
 
 def _manager() -> Any:

@@ -52,6 +52,16 @@ def glance_at(path: Location) -> Glance:
     return Glance(path, changed_at, count, unfinished)
 
 
+def stored_format(path: Path) -> str:
+    """Return the project's format, such as "0001", or an empty text if the file does not state one."""
+    try:
+        with closing(sqlite3.connect(read_only_uri(path), timeout=_BUSY_TIMEOUT_S, uri=True)) as connection:
+            (revision,) = connection.execute("SELECT max(version_num) FROM alembic_version").fetchone()
+    except sqlite3.Error:
+        return ""
+    return str(revision or "")
+
+
 def read_only_uri(path: Path) -> str:
     """`Path.as_uri` would make the server of a Windows share the URI's host, which SQLite refuses."""
     name = path.absolute().as_posix().removeprefix("/")

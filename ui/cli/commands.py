@@ -16,6 +16,7 @@ _COMMANDS = {
     "open": "ui.cli.window:open_window",
     "demo": "ui.cli.window:demo",
     "launcher": "ui.cli.window:launcher",
+    "diagnostics": "ui.cli.diagnostics:diagnostics",
     "limits": "ui.cli.listings:limits",
     "inspect": "ui.cli.listings:inspect",
     "check": "ui.cli.evaluation:check",

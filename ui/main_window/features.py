@@ -4,6 +4,7 @@ from ui.analysis import actions as analysis
 from ui.archive import actions as archive
 from ui.archive import copy_actions, past_actions, publishing, run_table_actions
 from ui.assessments import actions as assessments
+from ui.help import actions as help_actions
 from ui.importing import scan_actions, waveform_actions
 from ui.main_window import demo, limit_actions, plot_display, service_bands, start_page
 from ui.measurement import again_actions, live_tools
@@ -39,5 +40,6 @@ def install_features(context: WindowContext) -> list[object]:
             demo,
             live_tools,
             copy_actions,
+            help_actions,
         )
     ]

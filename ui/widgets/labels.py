@@ -3,11 +3,15 @@
 from html import escape
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QAction, QColor, QPalette
 from PySide6.QtWidgets import QApplication, QLabel, QMessageBox, QWidget
 
+from app.error_log import is_unexpected
 from limits.result import Verdict
 from ui.theme import current_theme
+
+# The object name of the main window's action that saves the diagnostics.
+DIAGNOSTICS_ACTION = "diagnostics"
 
 
 def text_label(text: str = "", *, wrap: bool = True, bold: bool = False, scale: float = 1.0) -> QLabel:
@@ -56,8 +60,21 @@ def show_problem(parent: QWidget | None, text: str) -> QMessageBox:
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     box.setText(text)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    if is_unexpected(text):
+        _offer_diagnostics(box)
     box.open()
     return box
+
+
+def _offer_diagnostics(box: QMessageBox) -> None:
+    window: QWidget = box
+    while parent := window.parentWidget():
+        window = parent
+    if action := window.findChild(QAction, DIAGNOSTICS_ACTION):
+        button = box.addButton(action.text(), QMessageBox.ButtonRole.ActionRole)
+        box.setDefaultButton(QMessageBox.StandardButton.Ok)
+        box.setEscapeButton(QMessageBox.StandardButton.Ok)
+        box.finished.connect(lambda: action.trigger() if box.clickedButton() is button else None)
 
 
 def colour_text(widget: QWidget, verdict: Verdict | None) -> None:

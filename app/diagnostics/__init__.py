@@ -1,0 +1,1 @@
+"""The file for a bug report."""
