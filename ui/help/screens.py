@@ -8,18 +8,18 @@ from ui.workspace.panels import Panel
 # The pages in the centre of the main window.
 PAGES = {
     "Welcome": CONTENTS,
-    "RunView": "reviewing.md#the-window",
+    "RunView": "reviewing.md#read-a-result",
     "LiveView": "debugging.md",
     "AssessmentPage": "assessments.md#working-with-them",
 }
 # The notice that a run cannot be opened is only a label.
-OTHER_PAGE = "reviewing.md#the-project-file"
+OTHER_PAGE = "reviewing.md#keep-the-project-safe"
 RUN_IN_PROGRESS = "measuring.md#run-a-plan"
 
 PANELS = {
-    Panel.RUNS: "archive.md#find",
-    Panel.RESULTS: "reviewing.md#the-window",
-    Panel.LIMIT: "reviewing.md#previews-and-results-of-record",
+    Panel.RUNS: "archive.md#find-a-run",
+    Panel.RESULTS: "reviewing.md#read-a-result",
+    Panel.LIMIT: "reviewing.md#try-another-limit",
     Panel.DETAILS: "reports.md#what-a-run-keeps",
     Panel.LIVE_LIMIT: "debugging.md#the-margin",
     Panel.RECEIVER: "debugging.md",
@@ -53,44 +53,44 @@ DIALOGS = {
     "RepeatDialog": "measuring.md#run-a-plan",
     "AgainDialog": "measuring.md#measure-a-part-again",
     # Importing
-    "ImportDialog": "reviewing.md#import",
+    "ImportDialog": "reviewing.md#import-scans",
     "WaveformDialog": "software-receiver.md",
     "FolderDialog": "archive.md#import-a-folder",
-    "NameDialog": "archive.md#named-set-ups",
+    "NameDialog": "archive.md#save-a-set-up",
     # Evaluating
-    "CorrectionDialog": "file-formats.md#correction-tables",
-    "AppliesToDialog": "reviewing.md#a-correction-for-one-file-or-position",
-    "SignalPathDialog": "reviewing.md#a-scan-that-looks-like-the-ambient",
+    "CorrectionDialog": "file-formats.md#import-a-correction-table",
+    "AppliesToDialog": "reviewing.md#apply-a-correction-to-one-file-or-position",
+    "SignalPathDialog": "reviewing.md#confirm-the-signal-path",
     "ReducedBandwidthDialog": "verdicts.md#what-a-standard-itself-allows",
     "RelaxationBandsDialog": "verdicts.md#what-a-standard-itself-allows",
-    "KeepDialog": "reviewing.md#previews-and-results-of-record",
-    "HistoryDialog": "reviewing.md#history",
+    "KeepDialog": "reviewing.md#try-another-limit",
+    "HistoryDialog": "reviewing.md#restore-an-earlier-result",
     "SeriesDialog": "series.md",
     "AttenuationDialog": "archive.md#find-the-cause",
-    "CompareDialog": "archive.md#before-and-after",
+    "CompareDialog": "archive.md#compare-before-and-after",
     # Limits
     "LimitBrowser": "standards.md",
     "LimitGuide": "standards/cispr11.md",
     "LimitEditor": "limit-files.md",
     "VerifyDialog": "limit-files.md#verifying-a-limit",
     # Pictures and reports
-    "PictureDialog": "pictures.md#choices",
+    "PictureDialog": "pictures.md#save-or-copy-a-picture",
     "ReportDialog": "reports.md#write-a-report",
-    "RevisionDialog": "reports.md#drafts-and-revisions",
+    "RevisionDialog": "reports.md#correct-an-issued-report",
     # The archive
-    "RunTableWindow": "archive.md#the-table-of-runs",
-    "BulkEditDialog": "archive.md#find",
-    "EvaluateAgainDialog": "archive.md#find",
+    "RunTableWindow": "archive.md#list-runs-in-a-table",
+    "BulkEditDialog": "archive.md#change-several-runs",
+    "EvaluateAgainDialog": "archive.md#change-several-runs",
     "BatchDialog": "archive.md",
     "DestinationDialog": "archive.md#copy-move-and-send",
     "SentFileDialog": "archive.md#copy-move-and-send",
     "CopyProgressDialog": "archive.md#copy-move-and-send",
     "OverviewDialog": "archive.md#overview",
-    "SupersedeDialog": "archive.md#overview",
+    "SupersedeDialog": "archive.md#supersede-a-fail",
     "ReleaseOverview": "standards/tl965.md#programme-and-release",
-    "TrendDialog": "archive.md#trend-of-a-part",
-    "SightingsDialog": "archive.md#where-have-we-seen-this-before",
-    "DeletedRuns": "reviewing.md#the-project-file",
+    "TrendDialog": "archive.md#see-the-trend-of-a-part",
+    "SightingsDialog": "archive.md#look-for-a-peak-in-earlier-runs",
+    "DeletedRuns": "reviewing.md#keep-the-project-safe",
     "ArchiveDialog": "shared-archive.md",
     "PublishDialog": "shared-archive.md#publishing-from-a-bench",
     # The program itself
@@ -106,7 +106,7 @@ PARTS = {
     "SetupPage": "plans.md#the-wizard",
     "ScanPage": "plans.md#the-scan-table",
     "SummaryPage": "procedure.md",
-    "ColumnMapper": "file-formats.md#the-column-mapper",
+    "ColumnMapper": "file-formats.md#assign-the-columns",
 }
 
 
