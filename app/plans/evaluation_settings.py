@@ -32,7 +32,7 @@ def limit_plan_of(settings: EvaluationSettings, file_copy: str) -> LimitPlan:
         highest_peaks=criteria.highest_peaks,
         prescan=criteria.prescan,
         required_margin_db=criteria.required_margin_db,
-        single_detector=criteria.single_detector and _NAMES[criteria.single_detector],
+        single_detector=_NAMES[criteria.single_detector] if criteria.single_detector else None,
         single_detector_reason=criteria.single_detector_reason,
         brush_motor=criteria.brush_motor,
         reduced_bandwidths=tuple(

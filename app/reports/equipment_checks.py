@@ -55,8 +55,10 @@ def checks_chapter(
     if any(each.simulated for each in checks):
         yield Paragraph(SIMULATED, simulated=True)
     rows: list[list[Cell]] = [
-        [item.name, item.serial, record.title, record.condition, f"{record.standard}, {record.clause}"]
-        + (["", "Not done yet"] if record.planned else [str(item.checked_on), record.outcome.verdict])
+        [
+            *(item.name, item.serial, record.title, record.condition, f"{record.standard}, {record.clause}"),
+            *(("", "Not done yet") if record.planned else (str(item.checked_on), record.outcome.verdict)),
+        ]
         for record in (each.record for each in checks)
         if (item := record.item)
     ]

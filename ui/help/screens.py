@@ -120,7 +120,7 @@ def topic_for(window: QWidget, page: QWidget, shows_measuring: bool) -> Topic:
             return Topic.from_link(_part_link(window) or link)
         parent = window.parentWidget()
         window = (parent or page).window()
-    focus = window.focusWidget()
+    focus: QWidget | None = window.focusWidget()
     while focus and focus.isVisible():
         if link := _panel_link(focus):
             return Topic.from_link(link)

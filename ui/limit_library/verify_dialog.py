@@ -54,7 +54,9 @@ class VerifyDialog(FormDialog):
         self.remark = text_label()
         self.progress = text_label(wrap=False)
         self.name = QLineEdit(maxLength=_LONGEST_ENTRY)
-        self.day = QDateEdit(QDate.currentDate(), calendarPopup=True, displayFormat="yyyy-MM-dd")
+        self.day = QDateEdit(QDate.currentDate())
+        self.day.setCalendarPopup(True)
+        self.day.setDisplayFormat("yyyy-MM-dd")
         self.day.setMaximumDate(QDate.currentDate())
         self.document = QLineEdit(
             maxLength=_LONGEST_ENTRY,
