@@ -73,7 +73,9 @@ def _setting_causes(
             if not setting.is_accepted(accepted)
             and not (setting.deviation is Deviation.BANDWIDTH and each.suitability.wider)
         ]
-        if blocking and not each.is_final:
+        # A scan of the band below, which ends where this line begins, was not meant for this line.
+        only_touches = each.trace.stop_hz <= each.line.start_hz or each.trace.start_hz >= each.line.stop_hz
+        if blocking and not each.is_final and not only_touches:
             deviations = tuple(dict.fromkeys(setting.deviation for setting in blocking))
             reason, found = " and ".join(deviations) + " not compliant", "; ".join(s.text for s in blocking)
             advice = f"Measure {{}} again, or accept the deviation: {found}."

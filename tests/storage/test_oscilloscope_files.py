@@ -173,5 +173,5 @@ def test_another_binary_file_is_not_called_damaged(tmp_path):
 
 def test_without_the_extra_the_message_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "RigolWFM", None)
-    with pytest.raises(UserError, match=r"LeCroy .trc waveform.*pip install \"RigolWFM"):
+    with pytest.raises(UserError, match=r"LeCroy .trc waveform.*RigolWFM.*\[oscilloscopes\]"):
         read(tmp_path, lecroy())

@@ -48,8 +48,8 @@ def read(path: Path, head: bytes, hints: CaptureHints) -> CaptureFile:
         import_module("RigolWFM")
     except ImportError:
         raise UserError(
-            f"{path.name} is a {format_name}, which needs the package RigolWFM. Install it in emcbench's "
-            'environment with: pip install "RigolWFM>=1.6,<1.7". Or save the waveform as CSV.'
+            f"{path.name} is a {format_name}, which needs the package RigolWFM. Install emcbench again "
+            'with its extra, as in: pipx install --force ".[oscilloscopes]". Or save the waveform as CSV.'
         ) from None
     content = read_bytes(path, advice="Save fewer channels, or a shorter record.")
     try:

@@ -1,5 +1,7 @@
 """Rules 4 and 8: every required line must be measured over its whole range."""
 
+from dataclasses import replace
+
 import pytest
 
 from limits.criteria import Configuration
@@ -120,3 +122,10 @@ def test_a_lesser_instrument_earns_a_note(settings):
     result = evaluate([scan(PK, **settings)], settings_for())
     assert result.verdict == "PASS"
     assert result.notes_on(NoteTopic.REMARK)[0].startswith("Pre-compliance")
+
+
+def test_a_scan_that_ends_where_a_band_begins_is_not_taken_for_a_scan_of_that_band():
+    vhf = replace(flat_line(PK, 44, 30e6, 54e6, "VHF"), bandwidth_hz=120e3)
+    result = evaluate([scan(PK, start_hz=29e6, stop_hz=30e6)], settings_for(lw_limit(vhf)))
+    assert result.notes_on(NoteTopic.ACTION_REQUIRED) == ["Measure PK in VHF (30 MHz to 54 MHz)."]
+    assert (result.verdict, result.acceptable) == ("INCOMPLETE", ())

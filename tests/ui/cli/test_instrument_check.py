@@ -20,7 +20,10 @@ def test_the_exit_status_tells_whether_something_differs(emcbench, server, tmp_p
     assert "> *IDN?" in (tmp_path / outcome.json["file"]).read_text(encoding="utf-8")
 
 
-def test_a_failed_connection_is_an_error_and_keeps_an_earlier_file(emcbench, silent_address, tmp_path):
+def test_a_failed_connection_is_an_error_and_keeps_an_earlier_file(
+    emcbench, silent_address, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "instrument-check.txt").write_text("earlier")
     outcome = emcbench("check-instrument", "--resource", silent_address)
     assert outcome.status == 2 and "Cannot connect" in outcome.out
