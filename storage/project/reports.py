@@ -90,10 +90,12 @@ class Reports:
         )
         with self._database.read() as connection:
             row = connection.execute(query).first()
-        if row is None or audit.sha256_of(row.copy_json) != row.copy_sha256:
-            raise self._database.altered(None, f"revision {number} of report {report_id}")
-        with self._database.decoding():
-            return codec.from_json(ProjectCopy, row.copy_json)
+        if row is not None:
+            with self._database.decoding():
+                copy = codec.from_json(ProjectCopy, row.copy_json)
+            if audit.sha256_of(row.copy_json) == row.copy_sha256:
+                return copy
+        raise self._database.altered(None, f"revision {number} of report {report_id}")
 
     def delete(self, report_id: int) -> None:
         """Hide a report that was never issued."""

@@ -21,7 +21,7 @@ from storage.project.report_records import IssuedRevision, ProjectCopy, ReportCo
 from storage.project.schema import REVISION
 
 # The snapshot and the sample projects of these formats are never written again.
-RELEASED = ("0001",)
+RELEASED = ("0001", "0002")
 FOLDER = Path(__file__).parent
 COMMAND = "python -m tests.storage.formats.snapshot"
 _RESTRICTIONS = (

@@ -48,7 +48,8 @@ def opened_json(project):
         objects["origin.checklist_json"] = checklist
     if run.repeats:
         objects["origin.repeats_json"] = run.repeats
-    for report in project.reports.stored():
+    for listed in project.reports.stored():
+        report = project.reports.load(listed.id)
         objects["report.draft_json"] = report.draft
         objects["report_revision.issued_json"] = report.issued[0]
         objects["report_revision.copy_json"] = project.reports.project_copy(report.id, 1)
@@ -173,6 +174,8 @@ def message_for(project, column, text):
     original = first_row(project.path, table)[name]
     store_text(project, column, text)
     with pytest.raises(UserError, match=r"sample\.emcproj") as raised:
+        if column == "origin.checklist_json":  # Only a report decodes it.
+            project.runs.checklist_of(1)
         opened_json(project)
     store_text(project, column, original)
     return str(raised.value)

@@ -38,3 +38,17 @@ def test_every_key_added_since_release_1_is_listed_as_a_key_of_format_2():
     listed = {f"{table}.{key}" for table, names in FORMAT_2_KEYS.items() for key in names}
     added = keys(current_schema()) - keys(stored_schema("0001"))
     assert {key for key in added if key.split("[]")[0] not in added - {key}} == listed
+
+
+def test_the_stored_plan_of_format_2_is_read_whole():
+    path = RELEASE_1_PLAN.with_name("plan-format2.toml")
+    stored, plan = tomllib.loads(path.read_text(encoding="utf-8")), read_plan(path).model_dump()
+    for table, keys in FORMAT_2_KEYS.items():
+        for key in keys:
+            assert as_lists(plan[table][key]) == stored[table][key], key
+
+
+def as_lists(value):
+    if isinstance(value, dict):
+        return {key: as_lists(each) for key, each in value.items()}
+    return [as_lists(each) for each in value] if isinstance(value, tuple) else value
