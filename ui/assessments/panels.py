@@ -58,9 +58,13 @@ class AssessmentList(QListWidget):
             self._assessments.show(self.rows[row].id)
 
     def _list(self) -> None:
-        before, self.rows = self.rows, self._assessments.rows
-        if [row.id for row in before] != [row.id for row in self.rows]:
+        rows = self._assessments.rows
+        has_other_rows = [row.id for row in rows] != [row.id for row in self.rows]
+        if has_other_rows:
+            # Clearing asks for the sizes of the old cards, so their rows must still be there.
             self.clear()
+        self.rows = rows
+        if has_other_rows:
             self.addItems([""] * len(self.rows))
             self._select()
         for number, row in enumerate(self.rows):
