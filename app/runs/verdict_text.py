@@ -67,10 +67,18 @@ def picture_name(run: EvaluatedRun) -> str:
     limit_name = f"{limit.standard} {limit.variant}".strip() or limit.title
     status = "" if run.status is Status.RECORD else f"{run.status.name} "
     verdict = f"{status}{verdict_text(run.result)}"
-    run_name = run.details.name[:_LONGEST_RUN_NAME].rstrip(" ,")
+    run_name = _whole_words(run.details.name, _LONGEST_RUN_NAME)
     if run.result.without_limit:
         return f"{run_name} - {verdict}"
-    return f"{run_name} - {verdict} against {limit_name[:_LONGEST_LIMIT_NAME]}"
+    return f"{run_name} - {verdict} against {_whole_words(limit_name, _LONGEST_LIMIT_NAME)}"
+
+
+def _whole_words(text: str, longest: int) -> str:
+    """Shorten `text` to `longest` characters, at the end of a word unless that loses over half of them."""
+    if len(text) > longest:
+        last_space = text.rfind(" ", longest // 2, longest + 1)
+        text = text[: last_space if last_space > 0 else longest]
+    return text.rstrip(" ,")
 
 
 def limit_heading(required_margin_db: float) -> str:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from limits.frequency import HZ_PER_UNIT
 from limits.units import Unit
-from ui.widgets.fields import Choice, FrequencyField, check_box, form_layout
+from ui.widgets.fields import Choice, FrequencyField, check_box, form_layout, ok_and_cancel
 from ui.widgets.labels import text_label
 from ui.widgets.tables import Column, RowTable
 
@@ -22,9 +22,7 @@ class _Question(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        buttons = ok_and_cancel()
         self.ok_button = buttons.button(QDialogButtonBox.StandardButton.Ok)
         self.body = QVBoxLayout()
         layout = QVBoxLayout(self)

@@ -9,7 +9,6 @@ from typing import Any
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
-    QDialogButtonBox,
     QHBoxLayout,
     QLineEdit,
     QStackedWidget,
@@ -25,7 +24,7 @@ from storage.plans.equipment import CORRECTION_KINDS, Category, Equipment
 from storage.project.location import Location
 from ui.equipment.comb_entry import CombEntry
 from ui.evaluation.correction_entry import CorrectionEntry
-from ui.widgets.fields import Choice, form_layout
+from ui.widgets.fields import Choice, form_layout, ok_and_cancel
 from ui.widgets.jobs import Jobs
 from ui.widgets.labels import text_label
 
@@ -92,9 +91,7 @@ class EquipmentDialog(QDialog):
         reference = CombScan(start.table if start.category is Category.COMB else ())
         self.comb = CombEntry(self.jobs, project_path, reference)
         self.problem = text_label(bold=True)
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        self.buttons = ok_and_cancel()
         self._lay_out()
         self._show_page()
 

@@ -25,10 +25,10 @@ from ui.widgets.fields import (
     Choice,
     FrequencyField,
     form_layout,
+    ok_and_cancel,
     push_button,
     row_layout,
     scrolling,
-    set_primary,
 )
 from ui.widgets.labels import colour_text, text_label, tooltip
 
@@ -119,11 +119,8 @@ class ReducedBandwidthDialog(QDialog):
         self.confirmation.setChecked(bool(criteria.reduced_bandwidths))
         self.message = text_label()
         colour_text(self.message, Verdict.FAIL)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        buttons = ok_and_cancel()
         self.ok_button = buttons.button(QDialogButtonBox.StandardButton.Ok)
-        set_primary(self.ok_button)
         introduction = (
             "Where the noise floor is not 6 dB under the limit although a preamplifier is used, "
             f"the bandwidth may be reduced ({limit.standard}, {limit.allowances.reduced_bandwidth}). "

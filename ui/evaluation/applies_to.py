@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from limits.corrections import Correction
+from ui.widgets.fields import ok_and_cancel
 from ui.widgets.labels import text_label
 from ui.widgets.tick_list import TickList
 
@@ -69,9 +70,7 @@ class AppliesToDialog(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._correction = correction
         self.applies_to = AppliesTo(files, positions, correction)
-        buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        buttons = ok_and_cancel()
         self.ok_button = buttons.button(QDialogButtonBox.StandardButton.Ok)
         layout = QVBoxLayout(self)
         layout.addWidget(text_label(f"Tick what was measured with the {correction.describe()}."))

@@ -12,7 +12,7 @@ from storage.plans.equipment import Equipment
 from storage.project.location import Location
 from ui.evaluation.applies_to import AppliesTo
 from ui.evaluation.correction_entry import CorrectionEntry
-from ui.widgets.fields import Choice, form_layout
+from ui.widgets.fields import Choice, form_layout, ok_and_cancel
 from ui.widgets.jobs import Jobs
 
 _KINDS = {
@@ -45,9 +45,7 @@ class CorrectionDialog(QDialog):
         self.kind = Choice((text, each) for each, text in _KINDS.items())
         self.kind.select(kind)
         self.applies_to = AppliesTo(files, positions)
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        self.buttons = ok_and_cancel()
         self._form = form_layout()
         self._form.addRow("From the library", self.library)
         self._form.setRowVisible(self.library, False)

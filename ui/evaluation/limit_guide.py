@@ -8,7 +8,7 @@ from limits.frequency import format_range
 from limits.spans import hull
 from storage.guides import Advice, GuideQuestion, guides
 from storage.limit_files import load_limit
-from ui.widgets.fields import Choice, form_layout
+from ui.widgets.fields import Choice, form_layout, set_primary
 from ui.widgets.labels import heading, text_label, tooltip
 
 
@@ -38,6 +38,7 @@ class LimitGuide(QDialog):
         self.tests.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.use_button = buttons.addButton("Use this limit", QDialogButtonBox.ButtonRole.AcceptRole)
+        set_primary(self.use_button)
 
         self._form = form_layout()
         self._form.addRow("Standard", self.standard)

@@ -24,7 +24,7 @@ from limits.units import DBM_TO_DBUV, format_db
 from storage.correction_files.worksheet import read_points
 from storage.tabular import open_sheet, parse_number
 from ui.widgets.copying import offer_copy, shown_lines
-from ui.widgets.fields import Choice, form_layout, push_button
+from ui.widgets.fields import Choice, form_layout, ok_and_cancel, push_button
 from ui.widgets.jobs import Jobs
 from ui.widgets.labels import text_label
 
@@ -61,9 +61,7 @@ class SubstitutionCalculator(QDialog):
             "Paste", "Paste rows from a spreadsheet, with or without their headings"
         )
         self.message = text_label(bold=True)
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        self.buttons = ok_and_cancel()
         self.buttons.addButton(self.paste_button, QDialogButtonBox.ButtonRole.ResetRole)
         form = form_layout()
         form.addRow("Result as", self.power)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QDialog, QLabel, QVBoxLayout, QWidget
 
 from app.error_log import explain
 from app.measurement.worker import Simulation
@@ -157,9 +157,8 @@ class ConnectDialog(QDialog):
         self.model, self.eut = Choice(), Choice()
         self.speed = Choice((f"{each:,} × real time" if each > 1 else "Real time", each) for each in _SPEEDS)
         self.simulate_button = push_button("Start simulated bench")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        # Enter in the address field must not press it.
-        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)
+        # This dialog is built before the style sheet is set, so a standard button would keep Qt's icon.
+        cancel_button = push_button("Cancel")
         form = form_layout()
         form.addRow("&Model", self.model)
         form.addRow("&EUT", self.eut)
@@ -181,12 +180,12 @@ class ConnectDialog(QDialog):
         layout.addLayout(form)
         layout.addWidget(self.simulate_button)
         layout.addStretch()
-        layout.addWidget(buttons)
+        layout.addWidget(cancel_button, alignment=Qt.AlignmentFlag.AlignRight)
         self.resize(self.fontMetrics().averageCharWidth() * 75, self.fontMetrics().height() * 26)
         self.simulate_button.clicked.connect(self._simulate)
         self.box.connected.connect(self.accept)
         self.box.message_changed.connect(self._fit_message, Qt.ConnectionType.QueuedConnection)
-        buttons.rejected.connect(self.reject)
+        cancel_button.clicked.connect(self.reject)
         self.finished.connect(self._finish)
         bench.changed.connect(lambda: self.simulate_button.setEnabled(bench.is_free()))
 

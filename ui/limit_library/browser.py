@@ -37,7 +37,7 @@ from ui.plot.scene import Scene
 from ui.plot.spectrum import SpectrumPlot
 from ui.theme import Theme
 from ui.widgets.copying import Record, decibels, range_in_mhz
-from ui.widgets.fields import row_layout
+from ui.widgets.fields import row_layout, set_primary
 from ui.widgets.files import LIMIT_FILES
 from ui.widgets.labels import colour_text, show_problem, text_label
 from ui.widgets.tables import Column, RowTable
@@ -141,7 +141,7 @@ class LimitBrowser(QDialog):
 
     def _lay_out(self) -> None:
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.addButton(self.use_button, QDialogButtonBox.ButtonRole.AcceptRole)
+        buttons.addButton(set_primary(self.use_button), QDialogButtonBox.ButtonRole.AcceptRole)
         buttons.accepted.connect(self._use)
         buttons.rejected.connect(self.reject)
         limit = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)

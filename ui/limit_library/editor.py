@@ -26,7 +26,7 @@ from ui.limit_library.head_form import HeadForm
 from ui.limit_library.history import History
 from ui.limit_library.preview import Preview
 from ui.theme import Theme
-from ui.widgets.fields import push_button, row_layout
+from ui.widgets.fields import push_button, row_layout, set_primary
 from ui.widgets.files import LIMIT_FILES, ask_to_open, ask_to_save
 from ui.widgets.labels import show_problem, text_label
 
@@ -124,6 +124,7 @@ class LimitEditor(QDialog):
         middle.addLayout(left, 2)
         middle.addWidget(right, 5)
         self.save_button = button("Save", "Save the limit in the lab's limits", self.save, Key.Save)
+        set_primary(self.save_button)
         layout = QVBoxLayout(self)
         layout.addLayout(files)
         layout.addLayout(middle, 1)

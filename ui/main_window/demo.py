@@ -46,7 +46,7 @@ class Demo(QObject):
         # The session's own jobs must stay free for the engineer's work.
         self._jobs, self._stop = Jobs(self), threading.Event()
         self._project: Project | None = None
-        self._is_filling = False
+        self._is_opening = self._is_filling = False
         self._parts_done = 0
         self._bar: DemoBar | None = None
         context.projects.open_demo = self._open
@@ -68,12 +68,19 @@ class Demo(QObject):
             return project, featured_run(project), is_whole
 
         self._session.run_asked.emit()
-        self._session.jobs.run(find, lambda found: self._show(*found))
+        self._is_opening = True
+        self._place_bar()
+        self._session.jobs.run(find, lambda found: self._show(*found), self._fail_to_open)
+
+    def _fail_to_open(self, error: BaseException) -> None:
+        self._is_opening = False
+        self._place_bar()
+        self._session.jobs.failed.emit(explain(error))
 
     def _show(self, project: Project, run_id: int | None, is_whole: bool) -> None:
         from app.demo import complete_demo
 
-        self._project = project
+        self._project, self._is_opening = project, False
         self._session.show_project(project, run_id)
         if not (is_whole or self._is_filling):
             self._is_filling, self._parts_done = True, 0
@@ -82,11 +89,11 @@ class Demo(QObject):
         self._place_bar()
 
     def _place_bar(self) -> None:
-        if self._bar is None and self._is_filling:
+        if self._bar is None and (self._is_opening or self._is_filling):
             self._bar = DemoBar()
             self._context.pages.add_bar(self._bar)
         if self._bar:
-            self._bar.setVisible(self._is_filling and self._is_shown)
+            self._bar.setVisible(self._is_opening or (self._is_filling and self._is_shown))
 
     def _show_progress(self, progress: "DemoProgress") -> None:
         if self._bar:

@@ -15,7 +15,7 @@ from limits.result import Verdict
 from ui.instrument.driver_picker import DriverPicker
 from ui.instrument.session import InstrumentSession
 from ui.theme import current_theme
-from ui.widgets.fields import form_layout, push_button, row_layout
+from ui.widgets.fields import form_layout, primary_button, push_button, row_layout
 from ui.widgets.files import ask_to_save
 from ui.widgets.labels import text_label
 
@@ -46,7 +46,7 @@ class InstrumentCheckDialog(QDialog):
         self.results = QTextBrowser()
         self.results.setPlaceholderText("The results appear here.")
         self.progress = QProgressBar(textVisible=False)
-        self.start_button, self.stop_button = push_button("&Start the check"), push_button("S&top")
+        self.start_button, self.stop_button = primary_button("&Start the check"), push_button("S&top")
         self.save_button = push_button("Save the &dialogue…", "Without serial numbers or addresses")
         self.close_button = push_button("Close")
         self._lay_out()

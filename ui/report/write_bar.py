@@ -66,7 +66,7 @@ class WriteBar(QWidget):
         for widget in (self.with_traces, self.open_button, self.progress, self.cancel_button):
             widget.hide()
         self.kind.currentIndexChanged.connect(lambda: self.with_traces.setVisible(self.kind.value == "xlsx"))
-        self.open_button.clicked.connect(lambda: QDesktopServices.openUrl(QUrl.fromLocalFile(self._path)))
+        self.open_button.clicked.connect(self._open_file)
         self.cancel_button.clicked.connect(self.cancel)
         self._progressed.connect(self._show_progress)
 
@@ -95,6 +95,12 @@ class WriteBar(QWidget):
         )
         self._set_writing(True, f"Writing {path.name}…")
         self._jobs.run(partial(work, path, writer), partial(self._note_written, path, outcome), self._fail)
+
+    def _open_file(self) -> None:
+        if not self._path.exists():
+            show_problem(self, f"{self._path} has been moved or deleted. Write the report again.")
+        elif not QDesktopServices.openUrl(QUrl.fromLocalFile(self._path)):
+            show_problem(self, f"No program was found that opens this file. It is saved as {self._path}.")
 
     def _show_progress(self, done: float) -> None:
         self.progress.setValue(round(100 * done))

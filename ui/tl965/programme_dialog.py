@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QHBoxLayout,
 from app.plans.draft import Draft
 from app.tl965.programme import TESTS, USUAL_CLASS, ProgrammeTest
 from ui.desktop.preferences import remembered
-from ui.widgets.fields import Choice, row_layout
+from ui.widgets.fields import Choice, row_layout, set_primary
 from ui.widgets.labels import heading, text_label
 from ui.wizard.eut_page import EutPage
 
@@ -35,6 +35,7 @@ class ProgrammeDialog(QDialog):
             columns.addLayout(column)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.add_button = buttons.addButton("Add the plans", QDialogButtonBox.ButtonRole.AcceptRole)
+        set_primary(self.add_button)
         self.add_button.setEnabled(False)
         hint = text_label(
             "Class 5 applies unless the drawing or the component's specification names another."

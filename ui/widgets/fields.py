@@ -8,6 +8,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QDialogButtonBox,
     QFormLayout,
     QHBoxLayout,
     QLayout,
@@ -105,6 +106,13 @@ def set_primary(button: QPushButton, primary: bool = True) -> QPushButton:
 def primary_button(text: str, hint: str = "") -> QPushButton:
     """Return a `push_button` for the one main action of its screen."""
     return set_primary(push_button(text, hint))
+
+
+def ok_and_cancel() -> QDialogButtonBox:
+    """Return the buttons of a dialog whose one main action is OK."""
+    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    set_primary(buttons.button(QDialogButtonBox.StandardButton.Ok))
+    return buttons
 
 
 def check_box(text: str, checked: bool = False) -> QCheckBox:

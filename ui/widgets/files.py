@@ -1,9 +1,11 @@
 """Asking for files, starting in the folder that was used last for the same purpose."""
 
+import os
 import re
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from app.folders import documents_folder
 from storage.file_names import FORBIDDEN_CHARACTERS, WINDOWS_DEVICE, room_for_name
@@ -64,12 +66,29 @@ def ask_to_save(parent: QWidget, title: str, name: str, kinds: str, *, replaces:
     options = QFileDialog.Option(0) if replaces else QFileDialog.Option.DontConfirmOverwrite
     folder = _folder(kinds)
     suggested = folder / suggested_name(name, room_for_name(folder))
-    chosen, kind = QFileDialog.getSaveFileName(parent, title, str(suggested), kinds, options=options)
-    if not chosen:
-        return None
-    if f"*{Path(chosen).suffix.lower()})" not in kinds:
-        chosen += (kind or kinds).partition("*")[2].partition(")")[0]
-    return _used(chosen, kinds)
+    while True:
+        typed, kind = QFileDialog.getSaveFileName(parent, title, str(suggested), kinds, options=options)
+        if not typed:
+            return None
+        chosen = typed
+        if f"*{Path(typed).suffix.lower()})" not in kinds:
+            chosen += (kind or kinds).partition("*")[2].partition(")")[0]
+        suggested = Path(chosen)
+        # The file dialog has asked only about the name as it was typed. Path.is_file raises for a long name.
+        must_ask = replaces and chosen != typed and os.path.isfile(chosen)  # noqa: PTH113
+        if not must_ask or _may_replace(parent, suggested):
+            return _used(chosen, kinds)
+
+
+def _may_replace(parent: QWidget, path: Path) -> bool:
+    box = QMessageBox(QMessageBox.Icon.Warning, "emcbench", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(f"{path.name} already exists. Replace it?")
+    replace = box.addButton("Replace", QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(box.addButton("Choose another name", QMessageBox.ButtonRole.RejectRole))
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is replace
 
 
 def file_name(text: str, most_bytes: int = _MOST_NAME_BYTES) -> str:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPlainTextEdit
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLineEdit, QPlainTextEdit
 
 from app.plans.draft import Draft
 from app.plans.like_run import distinct_modes
@@ -11,7 +11,7 @@ from app.plans.scan_settings import parse_time
 from limits.errors import UserError
 from storage.plans.mode_presets import ModePreset, mode_presets
 from ui.widgets.fields import Choice, form_layout, push_button
-from ui.widgets.labels import show_problem
+from ui.widgets.labels import show_problem, text_label
 from ui.wizard.page import Page
 from ui.wizard.section import Section, hint_label
 
@@ -57,14 +57,9 @@ class EutPage(Page):
             "Plan its &radio tests instead…", "EN 300 440: power, frequency range, timing, receiver"
         )
         form.addRow("Radio device", self.radio_button)
-        operation = form_layout()
-        operation.addRow("Prescribed modes", self.preset)
-        operation.addRow("Modes", self.modes)
-        operation.addRow("", self.mode_count)
-        operation.addRow("Cycle time", self.cycle_time)
-        operation.addRow("", hint_label(_CYCLE_HINT))
-        for box in (self.description, self.modes):
-            box.setFixedHeight(4 * self.fontMetrics().lineSpacing() + 14)
+        operation = self._operation_grid()
+        for box, lines in ((self.description, 2), (self.modes, 4)):
+            box.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 14)
         self._lay_out(
             Section("Equipment under test", form, stretched=form),
             Section("Operation", operation, stretched=operation),
@@ -76,6 +71,25 @@ class EutPage(Page):
         self.modes.textChanged.connect(self._set_modes)
         self.preset.activated.connect(self._take_preset)
         self.cycle_time.editingFinished.connect(self._set_cycle_time)
+
+    def _operation_grid(self) -> QGridLayout:
+        """A QFormLayout would misjudge the height of the hints, which wrap, and let its rows overlap."""
+        grid = QGridLayout()
+        rows = {
+            0: ("Prescribed modes", self.preset),
+            1: ("Modes", self.modes),
+            3: ("Cycle time", self.cycle_time),
+        }
+        for row, (text, field) in rows.items():
+            label = text_label(text, wrap=False)
+            label.setBuddy(field)
+            grid.addWidget(label, row, 0)
+            grid.addWidget(field, row, 1)
+        grid.addWidget(self.mode_count, 2, 0, 1, 2)
+        grid.addWidget(hint_label(_CYCLE_HINT), 4, 0, 1, 2)
+        grid.setColumnStretch(1, 1)
+        grid.setRowStretch(5, 1)
+        return grid
 
     def _lay_out(self, eut: Section, operation: Section) -> None:
         layout = QHBoxLayout(self)

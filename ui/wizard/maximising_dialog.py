@@ -1,11 +1,11 @@
 """The turntable angles, antenna heights and polarisations over which a run maximises each emission."""
 
 from pydantic import ValidationError
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QDialog, QDoubleSpinBox, QLineEdit, QWidget
 
 from limits.result import Verdict
 from storage.plans.plan import Maximising
-from ui.widgets.fields import check_box, form_layout
+from ui.widgets.fields import check_box, form_layout, ok_and_cancel
 from ui.widgets.labels import colour_text, text_label
 
 _SWITCHES = {
@@ -48,9 +48,7 @@ class MaximisingDialog(QDialog):
             field.setRange(minimum, max(maximum, getattr(wanted, key)))
             field.setValue(getattr(wanted, key))
             form.addRow(label, field)
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        self.buttons = ok_and_cancel()
         form.addRow(self.message)
         form.addRow(self.buttons)
         self.buttons.accepted.connect(self._take)

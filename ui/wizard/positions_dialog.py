@@ -5,7 +5,6 @@ from functools import partial
 
 from PySide6.QtWidgets import (
     QDialog,
-    QDialogButtonBox,
     QGridLayout,
     QHBoxLayout,
     QLineEdit,
@@ -19,7 +18,7 @@ from app.plans.draft import Draft
 from limits.errors import UserError
 from limits.spans import hull
 from storage.plans.plan import Position
-from ui.widgets.fields import Choice, FrequencyField, push_button, scrolling
+from ui.widgets.fields import Choice, FrequencyField, ok_and_cancel, push_button, scrolling
 from ui.widgets.labels import heading, text_label
 
 _COLUMNS = {"Name": 3, "From": 1, "To": 1, "Receiver's LISN line": 0, "Instruction for the operator": 6}
@@ -53,9 +52,7 @@ class PositionsDialog(QDialog):
         self.reset_button = push_button("&Use the method's positions")
         self.reset_button.setEnabled(draft.own_positions is not None)
         self.problem = text_label(bold=True)
-        self.buttons = QDialogButtonBox(
-            QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel
-        )
+        self.buttons = ok_and_cancel()
         self._grid = QGridLayout()
         for column, (title, stretch) in enumerate(_COLUMNS.items()):
             self._grid.addWidget(heading(title), 0, column)

@@ -1,12 +1,12 @@
 """The wizard's first page: the EUT, beside the test that the other pages are set to."""
 
-from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
+from PySide6.QtWidgets import QHBoxLayout
 
 from app.plans.draft import Draft
 from ui.wizard.drawing import DrawingView
 from ui.wizard.eut_page import EutPage
 from ui.wizard.plan_facts import PlanFacts, limit_and_setup_facts
-from ui.wizard.section import Section, hint_label
+from ui.wizard.section import Section, column_of, hint_label
 
 
 class StartPage(EutPage):
@@ -15,12 +15,9 @@ class StartPage(EutPage):
         super().__init__(draft)
 
     def _lay_out(self, eut: Section, operation: Section) -> None:
-        left = QVBoxLayout()
-        left.addWidget(eut, 1)
-        left.addWidget(operation, 1)
         hint = hint_label("You can change all of this on the next pages.")
         layout = QHBoxLayout(self)
-        layout.addLayout(left, 1)
+        layout.addWidget(column_of(eut, operation), 1)
         layout.addWidget(Section("The test", self.facts, self.drawing, hint, stretched=self.drawing), 1)
 
     def refresh(self) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
 from app.runs.verdict_text import verdict_text
 from storage.project.records import RunSummary
+from ui.widgets.fields import set_primary
 from ui.widgets.tables import Column, RowTable
 from ui.workspace.commands import Commands, Menu, Tool
 from ui.workspace.run_list import RunList
@@ -32,6 +33,7 @@ class DeletedRuns(QDialog):
         self.table.selectRow(0)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.restore_button = buttons.addButton("Restore", QDialogButtonBox.ButtonRole.AcceptRole)
+        set_primary(self.restore_button)
         self.restore_button.setEnabled(bool(runs))
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
