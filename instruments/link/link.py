@@ -40,7 +40,10 @@ def _system_error(error: BaseException | None) -> OSError | None:
 
 def _cause(error: Exception) -> str:
     text = " ".join(str(getattr(error, "strerror", None) or error).split()).rstrip(".")
-    return "no answer" if "timeout" in text.lower() or "-1073807339" in text else text or type(error).__name__
+    # These are VISA's codes for a time-out and for "resource not found". On Windows, PyVISA-py does not
+    # pass on that a connection was refused.
+    is_silent = "timeout" in text.lower() or "-1073807339" in text or "-1073807343" in text
+    return "no answer" if is_silent else text or type(error).__name__
 
 
 class Link:

@@ -11,10 +11,10 @@ BASELINE = "import os, PySide6.QtWidgets, pyqtgraph, sqlalchemy; os._exit(0)"
 OWN = """
 import os
 from PySide6.QtWidgets import QApplication
-from ui.cli import window
 from ui.cli.main import run
+from ui.desktop import qt_check
 
-window.has_display = lambda: True
+qt_check.has_display = lambda: True
 
 def until_drawn(*_):
     QApplication.processEvents()

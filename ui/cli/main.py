@@ -3,11 +3,12 @@
 At its top, this module imports only what needs no library, so that it can report one that does not load.
 """
 
+import gc
 import io
 import sys
 import traceback
-from collections.abc import Sequence
-from contextlib import redirect_stderr
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr
 
 from ui.cli.on_windows import show_error, turn_aborts_into_errors
 from ui.cli.status import ERROR_STATUS
@@ -16,14 +17,28 @@ from ui.cli.status import ERROR_STATUS
 def run(arguments: Sequence[str]) -> int:
     """Run a command and return its exit status."""
     try:
-        from ui.cli.commands import CommandLine
+        with _without_garbage_collection():
+            from ui.cli.commands import CommandLine
 
-        command_line = CommandLine(arguments)
+            command_line = CommandLine(arguments)
     except Exception as error:
         print(_cannot_start_text(error), file=sys.stderr)
         # Python itself would end with 1, which is the exit status of FAIL.
         return ERROR_STATUS
     return command_line.run()
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Loading modules creates many objects and no garbage, so a collection would only take time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.freeze()
+            gc.enable()
 
 
 def _cannot_start_text(error: Exception) -> str:

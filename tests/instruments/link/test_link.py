@@ -60,8 +60,9 @@ def test_a_port_on_which_nothing_listens(address, caplog):
     caplog.set_level(logging.CRITICAL, "pyvisa")
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
+        cause = "(refused|no answer)" if os.name == "nt" else "refused"
         with pytest.raises(
-            InstrumentError, match=r"Cannot connect to TCPIP::127\.0\.0\.1.*refused.*Check the address"
+            InstrumentError, match=rf"Cannot connect to TCPIP::127\.0\.0\.1.*{cause}.*Check the address"
         ):
             open_link(address.format(unused.getsockname()[1]))
     gc.collect()
