@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
 from ui.instrument.lamp import ConnectionLamp
 from ui.instrument.session import InstrumentSession
 from ui.widgets.icons import icon
+from ui.widgets.labels import command_name
 from ui.workspace.commands import Commands, Tool
 
 # The groups from left to right, with the label and the icon of each button. One without a label has only
@@ -40,7 +41,7 @@ _DIGITS_FOR_ALL_LABELS = 155
 
 def _hint(action: QAction) -> str:
     key = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-    return action.iconText() + (f" ({key})" if key else "")
+    return command_name(action) + (f" ({key})" if key else "")
 
 
 class Toolbar(QToolBar):
@@ -105,5 +106,5 @@ class Toolbar(QToolBar):
             action = self._tools[self._meant(tool)]
             button.setEnabled(action.isEnabled())
             button.setToolTip(_hint(action))
-            button.setAccessibleName(action.iconText())
+            button.setAccessibleName(command_name(action))
         self.buttons[Tool.CONTINUE].setText(_STARTS[self._meant(Tool.CONTINUE)])

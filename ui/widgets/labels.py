@@ -84,3 +84,8 @@ def colour_text(widget: QWidget, verdict: Verdict | None) -> None:
         QPalette.ColorRole.WindowText, QColor(theme.verdicts[verdict] if verdict else theme.muted)
     )
     widget.setPalette(palette)
+
+
+def command_name(action: QAction) -> str:
+    """Return a menu entry's text without its accelerator and its ellipsis, which older Qt leaves in."""
+    return action.iconText().removesuffix("…")

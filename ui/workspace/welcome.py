@@ -12,7 +12,7 @@ from storage.project.location import ServerAddress
 from ui.desktop.launcher import ICON
 from ui.widgets.fields import empty, push_button, scrolling
 from ui.widgets.icons import icon
-from ui.widgets.labels import muted, text_label, tooltip
+from ui.widgets.labels import command_name, muted, text_label, tooltip
 from ui.widgets.tiles import Tile
 
 _MOST_UNFINISHED = 3
@@ -91,7 +91,7 @@ class Welcome(QWidget):
 
     def offer(self, action: QAction, explanation: str, symbol: str = "plus-circle") -> None:
         """Add a way to start. The first is the page's primary action."""
-        tile = Tile(action.iconText(), explanation, symbol, large=True, primary=self._offers.count() == 1)
+        tile = Tile(command_name(action), explanation, symbol, large=True, primary=self._offers.count() == 1)
         tile.clicked.connect(action.trigger)
         self._offers.addWidget(tile)
 
