@@ -15,29 +15,29 @@ from storage.project.location import parse_address
 LOG = r"""cut off in the middle of Falcon
 2026-03-01 10:00:00
 Traceback (most recent call last):
-  File "C:\Users\Jo O'Neil\env\Lib\site-packages\sqlalchemy\engine\base.py", line 7, in execute
+  File "C:\Users\Lab's Guest\env\Lib\site-packages\sqlalchemy\engine\base.py", line 7, in execute
     cursor.execute(statement)
     ^^^^^^^^^^^^^^^^^^^^^^^^^
 sqlalchemy.exc.IntegrityError: (sqlite3.IntegrityError) failed
 [parameters: ('Falcon', 61.25)]
 Falcon
-    operator Neil
+    operator Guest
 
 The above exception was the direct cause of the following exception:
 
 Traceback (most recent call last):
-  File "/home/neil/work/app/runs/storing.py", line 12, in <lambda>
+  File "/home/guest/work/app/runs/storing.py", line 12, in <lambda>
     store(run)
-  File "/home/app/neil/lib/threading.py", line 3, in run
-  File "C:\Users\Neil\Falcon.docx", line 1, in top-level template code
+  File "/home/app/guest/lib/threading.py", line 3, in run
+  File "C:\Users\Guest\Falcon.docx", line 1, in top-level template code
     Falcon's report
-PermissionError: [WinError 32] In use: 'C:\\Users\\Neil\\Falcon.emcproj'
+PermissionError: [WinError 32] In use: 'C:\\Users\\Guest\\Falcon.emcproj'
 
 2026-03-02 11:00:00
-ImportError: cannot import name 'x' from 'y' (C:\Users\Jo O'Neil\y.py)
+ImportError: cannot import name 'x' from 'y' (C:\Users\Lab's Guest\y.py)
 
 2026-03-03 12:00:00
-TypeError: no route to 192.0.2.7 or postgresql://neil:hunter2@labserver/emc
+TypeError: no route to 192.0.2.7 or postgresql://guest:hunter2@labserver/emc
 
 2026-03-04 13:00:00
 KeyError: 'Falcon'
@@ -121,8 +121,8 @@ def test_a_part_that_fails_leaves_the_others(tmp_path):
 
 
 def test_a_shared_archive_is_neither_named_nor_contacted():
-    text = diagnostics([], parse_address("postgresql://neil@archive.invalid/falcon"))
-    assert "a shared archive" in text and not re.search("neil|invalid|falcon", text)
+    text = diagnostics([], parse_address("postgresql://guest@archive.invalid/falcon"))
+    assert "a shared archive" in text and not re.search("guest|invalid|falcon", text)
 
 
 def test_only_an_unexpected_error_counts_as_one():

@@ -12,7 +12,9 @@ def test_it_writes_and_prints_the_file(emcbench, lab, tmp_path, monkeypatch):
 
 def test_it_states_why_qt_cannot_start(emcbench, tmp_path, monkeypatch):
     def refuse(window):
-        raise UserError('The display "bench7:0" does not answer. Run "C:\\Users\\Jo Neil\\python.exe" again.')
+        raise UserError(
+            'The display "bench7:0" does not answer. Run "C:\\Users\\Lab Guest\\python.exe" again.'
+        )
 
     monkeypatch.setattr("ui.cli.diagnostics.require_qt", refuse)
     monkeypatch.setenv("DISPLAY", "bench7:0")
