@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QDialog,
     QLabel,
     QLineEdit,
+    QMenu,
     QTabBar,
     QTableView,
     QTreeView,
@@ -125,7 +126,9 @@ class Reader:
         self.user.settle()
 
     def menu(self, title, entry):
-        menus = [each.menu() for each in self.user.window.menuBar().actions() if _plain(each.text()) == title]
+        # Older PySide6 takes a menu that QAction.menu() has returned for deleted when that action is freed.
+        menus = self.user.window.menuBar().findChildren(QMenu)
+        menus = [each for each in menus if _plain(each.title()) == title]
         assert entry in [_plain(each.text()) for each in _only(menus, title).actions()]
         self._used.add(f"{title} > {entry}")
         self.user.menu(entry)
